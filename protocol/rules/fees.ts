@@ -1,0 +1,3 @@
+import type { Since } from '../rules.js'
+
+export const feesRules = (_since: Since) => ({})

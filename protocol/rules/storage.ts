@@ -1,0 +1,3 @@
+import type { Since } from '../rules.js'
+
+export const storageRules = (_since: Since) => ({})
