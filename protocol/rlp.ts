@@ -1,4 +1,4 @@
-import { bigIntToBytes, bytesToBigInt, bytesToHex, type Hex, hexToBytes } from './bytes.js'
+import { bigIntToBytes, bytesToBigInt, bytesToHex, type Hex, writeHex } from './bytes.js'
 import { DecodingError } from './errors.js'
 
 export type RlpItem = Uint8Array | readonly RlpItem[]
@@ -9,41 +9,93 @@ export type RlpInput = Uint8Array | bigint | Hex | readonly RlpInput[]
 /** Far above any protocol structure, and far below the call stack's limit. */
 const maxDepth = 256
 
+/**
+ * Encoding runs from the last byte to the first, so that a list's length is known by the time its
+ * header is due. All of it goes into this buffer, and the result is the only allocation.
+ */
+const scratch = new Uint8Array(16_384)
+let buffer = scratch
+let written = 0
+
 export function encodeRlp(input: RlpInput): Uint8Array {
-  if (typeof input === 'bigint') return encodeString(bigIntToBytes(input))
-  if (typeof input === 'string') return encodeString(hexToBytes(input))
-  if (input instanceof Uint8Array) return encodeString(input)
-  return encodeRlpList(input.map(encodeRlp))
+  written = 0
+  prependItem(input)
+  return takeWritten()
 }
 
 /** Wraps items that are encoded already in a list. */
 export function encodeRlpList(encodedItems: readonly Uint8Array[]): Uint8Array {
-  let length = 0
-  for (const item of encodedItems) length += item.length
-  const encoded = allocate(0xc0, length)
-  let offset = encoded.length - length
-  for (const item of encodedItems) {
-    encoded.set(item, offset)
-    offset += item.length
+  written = 0
+  for (let index = encodedItems.length; index-- > 0; ) {
+    prependBytes(encodedItems[index] as Uint8Array)
   }
+  prependHeader(0xc0, written)
+  return takeWritten()
+}
+
+/** A type byte and then the item, as in EIP-2718 and in most signing payloads. */
+export function encodeTypedRlp(typeByte: number, input: RlpInput): Uint8Array {
+  written = 0
+  prependItem(input)
+  prependByte(typeByte)
+  return takeWritten()
+}
+
+function takeWritten(): Uint8Array {
+  const encoded = buffer.slice(buffer.length - written)
+  buffer = scratch
   return encoded
 }
 
-function encodeString(bytes: Uint8Array): Uint8Array {
-  if (bytes.length === 1 && (bytes[0] as number) < 0x80) return bytes
-  const encoded = allocate(0x80, bytes.length)
-  encoded.set(bytes, encoded.length - bytes.length)
-  return encoded
+function prependItem(input: RlpInput): void {
+  const before = written
+  if (typeof input === 'bigint') {
+    if (input >= 0n && input <= 0xffff_ffff_ffffn) prependNumber(Number(input))
+    else prependBytes(bigIntToBytes(input))
+  } else if (typeof input === 'string') {
+    if (input.length % 2 !== 0) throw new DecodingError('hex has an odd number of digits')
+    const offset = reserve(input.length / 2 - 1)
+    writeHex(buffer, offset, input)
+  } else if (input instanceof Uint8Array) {
+    prependBytes(input)
+  } else {
+    for (let index = input.length; index-- > 0; ) prependItem(input[index] as RlpInput)
+    prependHeader(0xc0, written - before)
+    return
+  }
+  const encodesItself = written - before === 1 && (buffer[buffer.length - written] as number) < 0x80
+  if (!encodesItself) prependHeader(0x80, written - before)
 }
 
-/** Room for a payload, with its header written. */
-function allocate(base: number, length: number): Uint8Array {
-  const lengthBytes = length < 56 ? 0 : (39 - Math.clz32(length)) >> 3
-  const encoded = new Uint8Array(1 + lengthBytes + length)
-  encoded[0] = lengthBytes === 0 ? base + length : base + 55 + lengthBytes
-  for (let index = lengthBytes, rest = length; index > 0; index--, rest >>>= 8)
-    encoded[index] = rest
-  return encoded
+function prependHeader(base: number, length: number): void {
+  const before = written
+  if (length > 55) prependNumber(length)
+  prependByte(length > 55 ? base + 55 + written - before : base + length)
+}
+
+function prependNumber(value: number): void {
+  for (let rest = value; rest > 0; rest = Math.floor(rest / 256)) prependByte(rest % 256)
+}
+
+function prependByte(byte: number): void {
+  const offset = reserve(1)
+  buffer[offset] = byte
+}
+
+function prependBytes(bytes: Uint8Array): void {
+  const offset = reserve(bytes.length)
+  buffer.set(bytes, offset)
+}
+
+/** Makes room in front of what is written and returns its offset. May replace `buffer`. */
+function reserve(length: number): number {
+  if (written + length > buffer.length) {
+    const larger = new Uint8Array(2 * (written + length))
+    larger.set(buffer.subarray(buffer.length - written), larger.length - written)
+    buffer = larger
+  }
+  written += length
+  return buffer.length - written
 }
 
 /** Decodes exactly one canonical item. Its strings are views of `bytes`. */
@@ -98,19 +150,36 @@ export function rlpList(item: RlpItem | undefined, field: string): readonly RlpI
   return item
 }
 
-export function rlpBytes(item: RlpItem | undefined, field: string): Uint8Array {
+/** A list of exactly `count` items. */
+export function rlpTuple(
+  item: RlpItem | undefined,
+  field: string,
+  count: number,
+): readonly RlpItem[] {
+  const items = rlpList(item, field)
+  if (items.length !== count) {
+    throw new DecodingError(`${field} must have ${count} items, not ${items.length}`)
+  }
+  return items
+}
+
+/** The empty string, which stands for an absent field. */
+export function isRlpEmpty(item: RlpItem | undefined): boolean {
+  return item instanceof Uint8Array && item.length === 0
+}
+
+export function rlpBytes(item: RlpItem | undefined, field: string, size?: number): Uint8Array {
   if (item === undefined) throw new DecodingError(`${field} is missing`)
   if (!(item instanceof Uint8Array)) throw new DecodingError(`${field} must not be a list`)
+  if (size !== undefined && item.length !== size) {
+    throw new DecodingError(`${field} must have ${size} bytes, not ${item.length}`)
+  }
   return item
 }
 
 /** A string of exactly `size` bytes, such as an address or a hash. */
 export function rlpHex(item: RlpItem | undefined, field: string, size: number): Hex {
-  const bytes = rlpBytes(item, field)
-  if (bytes.length !== size) {
-    throw new DecodingError(`${field} must have ${size} bytes, not ${bytes.length}`)
-  }
-  return bytesToHex(bytes)
+  return bytesToHex(rlpBytes(item, field, size))
 }
 
 export function rlpUint(item: RlpItem | undefined, field: string, bits: number): bigint {

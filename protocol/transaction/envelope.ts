@@ -1,0 +1,59 @@
+import { bigIntToHex } from '../bytes.js'
+import { DecodingError } from '../errors.js'
+import { decodeRlp, encodeRlp, type RlpItem } from '../rlp.js'
+import {
+  decodeEip1559Transaction,
+  decodeEip2930Transaction,
+  decodeEip4844Transaction,
+  decodeEip7702Transaction,
+  decodeLegacyTransaction,
+} from './ethereum-codec.js'
+import { SignedTransaction } from './signed-transaction.js'
+import { decodeTempoTransaction } from './tempo-codec.js'
+import { transactionTypeIds } from './transaction.js'
+
+const ethereumDecoders = new Map<number, typeof decodeLegacyTransaction>([
+  [transactionTypeIds.eip2930, decodeEip2930Transaction],
+  [transactionTypeIds.eip1559, decodeEip1559Transaction],
+  [transactionTypeIds.eip4844, decodeEip4844Transaction],
+  [transactionTypeIds.eip7702, decodeEip7702Transaction],
+])
+
+/**
+ * Decodes EIP-2718 bytes of any type, whether or not a given chain accepts it. No signature is
+ * checked until a signer is asked for. The result keeps views of `bytes`.
+ */
+export function decodeTransaction(bytes: Uint8Array): SignedTransaction {
+  const first = bytes[0]
+  if (first === undefined) throw new DecodingError('transaction is empty')
+  if (first >= 0x80) {
+    const { transaction, signature } = decodeLegacyTransaction(decodeRlp(bytes))
+    return new SignedTransaction(transaction, signature, bytes)
+  }
+  if (first === transactionTypeIds.tempo) {
+    // Encoded afresh, because Tempo's signatures have several spellings and one hash.
+    const { transaction, signature } = decodeTempoTransaction(decodeRlp(bytes.subarray(1)))
+    return new SignedTransaction(transaction, signature)
+  }
+  const decode = ethereumDecoders.get(first)
+  if (!decode) throw new DecodingError(`unknown transaction type ${bigIntToHex(first, 1)}`)
+  const { transaction, signature } = decode(decodeRlp(bytes.subarray(1)))
+  return new SignedTransaction(transaction, signature, bytes)
+}
+
+/** The form in a block body: a legacy transaction is a list, and a typed one a string. */
+export function encodeNetworkTransaction({ transaction, encoded }: SignedTransaction): Uint8Array {
+  return transaction.type === 'legacy' ? encoded : encodeRlp(encoded)
+}
+
+/** The inverse of `encodeNetworkTransaction`, on an item of a decoded list. */
+export function decodeNetworkTransaction(item: RlpItem): SignedTransaction {
+  if (!(item instanceof Uint8Array)) {
+    const { transaction, signature } = decodeLegacyTransaction(item)
+    return new SignedTransaction(transaction, signature)
+  }
+  if ((item[0] ?? 0) >= 0x80) {
+    throw new DecodingError('transaction wrapped in a string must start with a type byte')
+  }
+  return decodeTransaction(item)
+}
