@@ -14,6 +14,14 @@ export function isEmptyAccount(account: Account): boolean {
   return account.nonce === 0n && account.balance === 0n && account.codeHash === emptyCodeHash
 }
 
+export function isSameAccount(left: Account | undefined, right: Account | undefined): boolean {
+  return (
+    left?.nonce === right?.nonce &&
+    left?.balance === right?.balance &&
+    left?.codeHash === right?.codeHash
+  )
+}
+
 /**
  * Committed state, read synchronously. State that is not at hand makes a read throw, and the
  * caller may fetch it and run again, so execution never catches an error that it does not know.
