@@ -3,12 +3,12 @@ import { DecodingError } from '../../protocol/errors.js'
 import { decodeRlp, encodeRlp, type RlpItem, rlpBytes, rlpList } from '../../protocol/rlp.js'
 import {
   Branch,
-  bytesToReference,
   type Child,
   Extension,
   hashLength,
   Leaf,
   type LeafCodec,
+  packHash,
   type TrieNode,
 } from './node.js'
 import { childPath, type Path } from './path.js'
@@ -82,7 +82,7 @@ function decodeChild<Value>(
 ): Child<Value> | undefined {
   if (item instanceof Uint8Array) {
     if (item.length === 0) return undefined
-    if (item.length === hashLength) return bytesToReference(item)
+    if (item.length === hashLength) return packHash(item)
     throw new DecodingError(`the hash of a child must have 32 bytes, not ${item.length}`)
   }
   const encoding = encodeRlp(item)
@@ -90,6 +90,6 @@ function decodeChild<Value>(
     throw new DecodingError('an embedded node must have under 32 bytes')
   }
   const node = decodeItems(item, path, codec)
-  node.reference = bytesToReference(encoding)
+  node.reference = encoding
   return node
 }

@@ -2,14 +2,15 @@ import { emptyBytes } from '../../protocol/bytes.js'
 import { keccak256 } from '../../protocol/hash.js'
 import {
   type Branch,
-  bytesToReference,
   type Child,
   Extension,
   hashLength,
   Leaf,
   type LeafCodec,
+  packHash,
   type Reference,
   type TrieNode,
+  writeHash,
 } from './node.js'
 import { nibbleAt, type Path } from './path.js'
 
@@ -27,9 +28,8 @@ export function referenceOf<Value>(
   if (typeof child === 'string') return child
   if (child.reference === undefined) {
     const encoding = encodeInPlace(child, depth, codec)
-    child.reference = bytesToReference(
-      encoding.length < hashLength ? encoding : keccak256(encoding),
-    )
+    child.reference =
+      encoding.length < hashLength ? encoding.slice() : packHash(keccak256(encoding))
   }
   return child.reference
 }
@@ -92,10 +92,12 @@ function closeList(buffer: Uint8Array, start: number): Uint8Array {
 // Each writer fills the bytes before `end` and returns where they start.
 
 function writeReference(buffer: Uint8Array, end: number, reference: Reference): number {
-  const length = reference.length
-  const start = end - length
-  for (let index = 0; index < length; index++) buffer[start + index] = reference.charCodeAt(index)
-  return length === hashLength ? writeHeader(buffer, start, 0x80, length) : start
+  if (typeof reference !== 'string') {
+    buffer.set(reference, end - reference.length)
+    return end - reference.length
+  }
+  writeHash(buffer, end - hashLength, reference)
+  return writeHeader(buffer, end - hashLength, 0x80, hashLength)
 }
 
 function writeString(buffer: Uint8Array, end: number, bytes: Uint8Array): number {

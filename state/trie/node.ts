@@ -1,15 +1,16 @@
+import { bytesToHex, type Hex } from '../../protocol/bytes.js'
 import { childPath, type Path } from './path.js'
 
-/**
- * What a parent holds of a node: its 32-byte hash, or its encoding if that is shorter. It is a
- * string of one character per byte, which takes a fraction of the memory of a `Uint8Array`.
- */
-export type Reference = string
+/** A hash as a string of 16 code units, which takes a fraction of the memory of a `Uint8Array`. */
+export type PackedHash = string
+
+/** What a parent's encoding holds of a node: its hash, or its encoding if that is shorter. */
+export type Reference = PackedHash | Uint8Array
 
 export const hashLength = 32
 
 /** A node, or only the hash of one that is blinded. Revealing swaps the hash for the node. */
-export type Child<Value> = TrieNode<Value> | Reference
+export type Child<Value> = TrieNode<Value> | PackedHash
 
 export type TrieNode<Value> = Leaf<Value> | Extension<Value> | Branch<Value>
 
@@ -29,7 +30,7 @@ export class Extension<Value> {
   constructor(
     /** The path of the child. */
     readonly key: Path,
-    public child: Branch<Value> | Reference,
+    public child: Branch<Value> | PackedHash,
   ) {}
 }
 
@@ -80,16 +81,25 @@ export function pushChildren<Value>(
   }
 }
 
-const hashCodes = new Array<number>(hashLength).fill(0)
+const hashUnits = new Array<number>(hashLength / 2).fill(0)
 
-export function bytesToReference(bytes: Uint8Array): Reference {
-  if (bytes.length !== hashLength) return String.fromCharCode(...bytes)
-  for (let index = 0; index < hashLength; index++) hashCodes[index] = bytes[index] as number
-  return String.fromCharCode(...hashCodes)
+export function packHash(hash: Uint8Array): PackedHash {
+  for (let index = 0; index < hashUnits.length; index++) {
+    hashUnits[index] = (hash[2 * index] as number) | ((hash[2 * index + 1] as number) << 8)
+  }
+  return String.fromCharCode(...hashUnits)
 }
 
-export function referenceToBytes(reference: Reference): Uint8Array {
-  const bytes = new Uint8Array(reference.length)
-  for (let index = 0; index < bytes.length; index++) bytes[index] = reference.charCodeAt(index)
-  return bytes
+export function writeHash(target: Uint8Array, offset: number, hash: PackedHash): void {
+  for (let index = 0, to = offset; index < hashLength / 2; index++) {
+    const unit = hash.charCodeAt(index)
+    target[to++] = unit
+    target[to++] = unit >> 8
+  }
+}
+
+export function packedHashToHex(hash: PackedHash): Hex {
+  const bytes = new Uint8Array(hashLength)
+  writeHash(bytes, 0, hash)
+  return bytesToHex(bytes)
 }

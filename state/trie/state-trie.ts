@@ -29,6 +29,8 @@ export interface AccountWrite {
   readonly slots: readonly SlotWrite[]
 }
 
+const lowerCaseHash = /^0x[0-9a-f]{64}$/
+
 export function readAccount(
   state: StateTrie,
   address: Address,
@@ -107,6 +109,9 @@ function writeAccount(
 
   checkRange(address, 'the nonce', account.nonce, maxUint64)
   checkRange(address, 'the balance', account.balance, maxUint256)
+  if (!lowerCaseHash.test(account.codeHash)) {
+    throw new InputError(`the code hash of account ${address} must be 32 bytes of lower-case hex`)
+  }
   if (change.code !== undefined) checkCode(address, change.code, account.codeHash)
   const newCode = change.code?.length ? change.code : undefined
   const code = before?.account.codeHash === account.codeHash ? (before.code ?? newCode) : newCode

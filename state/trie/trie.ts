@@ -1,22 +1,22 @@
 import { bytesToHex, type Hex, hexToBytes } from '../../protocol/bytes.js'
 import { DecodingError, InputError } from '../../protocol/errors.js'
-import { emptyTrieRoot, keccak256, keccak256Hex } from '../../protocol/hash.js'
+import { emptyTrieRoot, keccak256Hex } from '../../protocol/hash.js'
 import { asExtensionChild, decodeNode } from './decode-node.js'
 import { encodeNode, referenceOf } from './encode-node.js'
 import { InvalidTrieNodeError, MissingTrieNodeError } from './errors.js'
 import { type LeafUpdate, Merge } from './merge.js'
 import {
   Branch,
-  bytesToReference,
   type Child,
   Extension,
   hashLength,
   Leaf,
   type LeafCodec,
+  type PackedHash,
   type PlacedChild,
+  packedHashToHex,
+  packHash,
   pushChildren,
-  type Reference,
-  referenceToBytes,
   type TrieNode,
 } from './node.js'
 import { childPath, nibbleAt, type Path, pathToHex } from './path.js'
@@ -42,7 +42,7 @@ export class Trie<Value> {
       throw new InputError(`a trie root must have 32 bytes, not ${hash.length}`)
     }
     const lowerCase = bytesToHex(hash)
-    const blinded = lowerCase === emptyTrieRoot ? undefined : bytesToReference(hash)
+    const blinded = lowerCase === emptyTrieRoot ? undefined : packHash(hash)
     return new Trie(codec, owner, blinded, lowerCase)
   }
 
@@ -74,9 +74,10 @@ export class Trie<Value> {
     const root = merge.into(this.revealRoot(first.key, provider), 0, 0, updates.length)
     if (root === this.root) return this
     if (root === undefined) return new Trie(this.codec, this.owner, undefined, emptyTrieRoot)
-    const reference = referenceToBytes(referenceOf(root, 0, this.codec))
-    const hash = reference.length < hashLength ? keccak256(reference) : reference
-    return new Trie(this.codec, this.owner, root, bytesToHex(hash))
+    const reference = referenceOf(root, 0, this.codec)
+    const hash =
+      typeof reference === 'string' ? packedHashToHex(reference) : keccak256Hex(reference)
+    return new Trie(this.codec, this.owner, root, hash)
   }
 
   /** The nodes from the root towards `key`, without those that are embedded in their parent. */
@@ -111,10 +112,12 @@ export class Trie<Value> {
    */
   nodesChangedSince(before: Trie<Value>): Map<Path, Uint8Array | undefined> {
     const changed = new Map<Path, Uint8Array | undefined>()
-    const [oldStack, newStack] = [before.rootStack(), this.rootStack()]
     if (before.hash === this.hash) return changed
+    const oldStack = before.rootStack()
+    const newStack = this.rootStack()
     while (oldStack.length + newStack.length > 0) {
-      const [old, current] = [oldStack.at(-1), newStack.at(-1)]
+      const old = oldStack.at(-1)
+      const current = newStack.at(-1)
       if (old && current && old.path === current.path && this.isSame(old, current)) {
         oldStack.pop()
         newStack.pop()
@@ -138,16 +141,17 @@ export class Trie<Value> {
     const copy = (child: Child<Value>, depth: number, level: number): Child<Value> => {
       if (typeof child === 'string' || !this.standsAlone(child, depth)) return child
       if (level >= levels) {
-        return depth > 0
-          ? referenceOf(child, depth, this.codec)
-          : bytesToReference(hexToBytes(this.hash))
+        // Only a short root stands alone and has no hash for a reference.
+        return typeof child.reference === 'string'
+          ? child.reference
+          : packHash(hexToBytes(this.hash))
       }
       let node: TrieNode<Value>
       if (child instanceof Leaf) {
         node = new Leaf(child.key, blindValue(child.value))
       } else if (child instanceof Extension) {
         const below = copy(child.child, child.key.length, level + 1)
-        node = new Extension(child.key, below as Branch<Value> | Reference)
+        node = new Extension(child.key, below as Branch<Value> | PackedHash)
       } else {
         const children = child.children.map((below) => below && copy(below, depth + 1, level + 1))
         node = new Branch(children, child.value)
@@ -177,7 +181,9 @@ export class Trie<Value> {
     return this.root === undefined ? [] : [{ path: '', child: this.root }]
   }
 
+  /** May miss equal embedded nodes, which no store holds. */
   private isSame(left: PlacedChild<Value>, right: PlacedChild<Value>): boolean {
+    if (left.child === right.child) return true
     const depth = left.path.length
     return (
       referenceOf(left.child, depth, this.codec) === referenceOf(right.child, depth, this.codec)
@@ -186,7 +192,7 @@ export class Trie<Value> {
 
   /** Whether a node is known by its hash, as the root always is, rather than embedded. */
   private standsAlone(node: TrieNode<Value>, depth: number): boolean {
-    return depth === 0 || referenceOf(node, depth, this.codec).length === hashLength
+    return depth === 0 || typeof referenceOf(node, depth, this.codec) === 'string'
   }
 
   private revealRoot(key: Path, provider: NodeProvider): TrieNode<Value> | undefined {
@@ -220,14 +226,14 @@ export class Trie<Value> {
   }
 
   private fetch<Node extends TrieNode<Value>>(
-    reference: Reference,
+    reference: PackedHash,
     path: Path,
     key: Path,
     provider: NodeProvider,
     narrow: (node: TrieNode<Value>) => Node,
   ): Node {
     const owner = this.owner === undefined ? undefined : pathToHex(this.owner)
-    const request = { owner, path, hash: bytesToHex(referenceToBytes(reference)) }
+    const request = { owner, path, hash: packedHashToHex(reference) }
     const encoding = provider.node(request)
     if (encoding === undefined) throw new MissingTrieNodeError({ ...request, key })
     const hash = keccak256Hex(encoding)
@@ -236,7 +242,7 @@ export class Trie<Value> {
     }
     try {
       const node = narrow(decodeNode(encoding, path, this.codec))
-      node.reference = encoding.length < hashLength ? bytesToReference(encoding) : reference
+      node.reference = encoding.length < hashLength ? new Uint8Array(encoding) : reference
       return node
     } catch (cause) {
       if (!(cause instanceof DecodingError)) throw cause
