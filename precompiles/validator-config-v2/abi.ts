@@ -1,0 +1,60 @@
+import { defineInterface } from '../abi/interface.js'
+
+export const validatorConfigV2Interface = defineInterface([
+  'struct Validator { bytes32 publicKey; address validatorAddress; string ingress; string egress; address feeRecipient; uint64 index; uint64 addedAtHeight; uint64 deactivatedAtHeight; }',
+
+  'function owner() view returns (address)',
+  'function isInitialized() view returns (bool)',
+  'function getInitializedAtHeight() view returns (uint64)',
+  'function getNextNetworkIdentityRotationEpoch() view returns (uint64)',
+  'function getActiveValidators() view returns (Validator[] validators)',
+  'function validatorCount() view returns (uint64)',
+  'function validatorByIndex(uint64 index) view returns (Validator)',
+  'function validatorByAddress(address validatorAddress) view returns (Validator)',
+  'function validatorByPublicKey(bytes32 publicKey) view returns (Validator)',
+
+  'function addValidator(address validatorAddress, bytes32 publicKey, string ingress, string egress, address feeRecipient, bytes signature) returns (uint64 index)',
+  'function deactivateValidator(uint64 idx)',
+  'function rotateValidator(uint64 idx, bytes32 publicKey, string ingress, string egress, bytes signature)',
+  'function setFeeRecipient(uint64 idx, address feeRecipient)',
+  'function setIpAddresses(uint64 idx, string ingress, string egress)',
+  'function transferValidatorOwnership(uint64 idx, address newAddress)',
+  'function transferOwnership(address newOwner)',
+  'function setNetworkIdentityRotationEpoch(uint64 epoch)',
+  'function migrateValidator(uint64 idx)',
+  'function initializeIfMigrated()',
+
+  'event ValidatorAdded(uint64 indexed index, address indexed validatorAddress, bytes32 publicKey, string ingress, string egress, address feeRecipient)',
+  'event ValidatorDeactivated(uint64 indexed index, address indexed validatorAddress)',
+  'event ValidatorRotated(uint64 indexed index, uint64 indexed deactivatedIndex, address indexed validatorAddress, bytes32 oldPublicKey, bytes32 newPublicKey, string ingress, string egress, address caller)',
+  'event FeeRecipientUpdated(uint64 indexed index, address feeRecipient, address caller)',
+  'event IpAddressesUpdated(uint64 indexed index, string ingress, string egress, address caller)',
+  'event ValidatorOwnershipTransferred(uint64 indexed index, address indexed oldAddress, address indexed newAddress, address caller)',
+  'event OwnershipTransferred(address indexed oldOwner, address indexed newOwner)',
+  'event NetworkIdentityRotationEpochSet(uint64 indexed previousEpoch, uint64 indexed nextEpoch)',
+  'event ValidatorMigrated(uint64 indexed index, address indexed validatorAddress, bytes32 publicKey)',
+  'event SkippedValidatorMigration(uint64 indexed index, address indexed validatorAddress, bytes32 publicKey)',
+  'event Initialized(uint64 height)',
+
+  'error AddressAlreadyHasValidator()',
+  'error AlreadyInitialized()',
+  'error EmptyV1ValidatorSet()',
+  'error IngressAlreadyExists(string ingress)',
+  'error InvalidMigrationIndex()',
+  'error InvalidOwner()',
+  'error InvalidPublicKey()',
+  'error InvalidSignature()',
+  'error InvalidSignatureFormat()',
+  'error InvalidValidatorAddress()',
+  'error MigrationNotComplete()',
+  'error NotInitialized()',
+  'error NotIp(string input, string backtrace)',
+  'error NotIpPort(string input, string backtrace)',
+  'error PublicKeyAlreadyExists()',
+  'error Unauthorized()',
+  'error ValidatorAlreadyDeactivated()',
+  'error ValidatorNotFound()',
+])
+
+/** The `backtrace` of `NotIp`. It is revert data, so it cannot be reworded. */
+export const notIpText = 'input was not a valid IP address'
