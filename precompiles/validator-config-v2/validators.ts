@@ -73,7 +73,7 @@ export function rotateValidator(
   const fields = { validatorAddress: old.validatorAddress, ingress, egress }
   requireNewPublicKey(context, publicKey)
   requireEndpoints(ingress, egress)
-  // Its own ingress counts as taken: peers reach the old identity there until the committee changes.
+  // Its own ingress counts as taken, so a rotation must change at least the port.
   requireFreeIngress(context, ingress)
   requireProofOfPossession({ kind: 'rotate', chainId, ...fields }, publicKey, signature)
 
