@@ -20,9 +20,12 @@ import {
   rlpTuple,
   rlpUint,
 } from './rlp.js'
-import { decodeNetworkTransaction, encodeNetworkTransaction } from './transaction/envelope.js'
+import {
+  type ChainKind,
+  decodeNetworkTransaction,
+  encodeNetworkTransaction,
+} from './transaction/envelope.js'
 import type { SignedTransaction } from './transaction/signed-transaction.js'
-import { type TransactionType, transactionTypeIds } from './transaction/transaction.js'
 
 export interface Withdrawal {
   readonly index: bigint
@@ -63,17 +66,17 @@ export function ommersHash(ommers: readonly Header[]): Hex {
 }
 
 export function decodeTempoBlock(bytes: Uint8Array): TempoBlock {
-  return decodeBlock(bytes, tempoHeaderFromRlp, 'eip4844')
+  return decodeBlock(bytes, tempoHeaderFromRlp, 'tempo')
 }
 
 export function decodeEthereumBlock(bytes: Uint8Array): Block {
-  return decodeBlock(bytes, ethereumHeaderFromRlp, 'tempo')
+  return decodeBlock(bytes, ethereumHeaderFromRlp, 'ethereum')
 }
 
 function decodeBlock<H extends Header>(
   bytes: Uint8Array,
   headerFromRlp: (item: RlpItem | undefined) => H,
-  foreignType: TransactionType,
+  chain: ChainKind,
 ): Block<H> {
   const items = rlpList(decodeRlp(bytes), 'block')
   if (items.length !== 3 && items.length !== 4) {
@@ -83,23 +86,16 @@ function decodeBlock<H extends Header>(
   return {
     header: sealHeader(headerFromRlp(header)),
     transactions: rlpList(transactions, 'transactions').map((item, index) =>
-      decodeBodyTransaction(item, index, foreignType),
+      decodeBodyTransaction(item, index, chain),
     ),
     ommers: rlpList(ommers, 'ommers').map(headerFromRlp),
     withdrawals: withdrawals && rlpList(withdrawals, 'withdrawals').map(decodeWithdrawal),
   }
 }
 
-function decodeBodyTransaction(
-  item: RlpItem,
-  index: number,
-  foreignType: TransactionType,
-): SignedTransaction {
+function decodeBodyTransaction(item: RlpItem, index: number, chain: ChainKind): SignedTransaction {
   try {
-    if (item instanceof Uint8Array && item[0] === transactionTypeIds[foreignType]) {
-      throw new DecodingError(`this chain has no ${foreignType} transactions`)
-    }
-    return decodeNetworkTransaction(item)
+    return decodeNetworkTransaction(item, chain)
   } catch (cause) {
     if (!(cause instanceof DecodingError)) throw cause
     throw new DecodingError(`transaction ${index}: ${cause.message}`, { cause })

@@ -81,6 +81,15 @@ export function readChainConfig(config: JsonReader): ChainConfig {
   }
 }
 
+/** A setting that sits beside `config`, not inside it, would be passed over. */
+export function refuseMisplacedConfig(genesis: JsonReader): void {
+  const config = genesis.field('config')
+  for (const name of knownFields) {
+    const misplaced = genesis.optional(name)
+    if (misplaced && !config.optional(name)) throw misplaced.error('belongs inside "config"')
+  }
+}
+
 /** Whatever looks like one of Tempo's forks is either run or refused, never passed over. */
 function refuseUnknownForks(config: JsonReader): void {
   for (const [key, value] of config.entries()) {

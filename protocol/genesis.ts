@@ -21,6 +21,7 @@ import {
   chainConfigToJson,
   ethereumForksOf,
   readChainConfig,
+  refuseMisplacedConfig,
 } from './chain-config.js'
 import { emptyTrieRoot } from './hash.js'
 import {
@@ -72,6 +73,7 @@ export type GenesisJson = { readonly [Field in (typeof headerFields)[number]]?: 
 
 export function readGenesis(genesis: JsonReader): Genesis {
   genesis.object(['config', 'alloc', ...headerFields])
+  refuseMisplacedConfig(genesis)
   return {
     config: readChainConfig(genesis.field('config')),
     alloc: readAllocation(genesis.field('alloc')),

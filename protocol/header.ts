@@ -1,5 +1,5 @@
-import { ed25519 } from '@noble/curves/ed25519.js'
-import { type Address, type Hex, hexToBytes, maxUint64 } from './bytes.js'
+import { type Address, type Hex, maxUint64 } from './bytes.js'
+import { isEd25519PublicKey } from './ed25519.js'
 import { DecodingError, InputError } from './errors.js'
 import { keccak256Hex } from './hash.js'
 import { min } from './math.js'
@@ -194,8 +194,7 @@ export function tempoHeaderFromRlp(item: RlpItem | undefined): TempoHeader {
 function decodeConsensusContext(item: RlpItem): ConsensusContext {
   const items = rlpTuple(item, 'consensus context', 4)
   const proposer = rlpHex(items[3], 'proposer', 32)
-  // By ZIP-215, as in consensus: any encoding of a point on the curve will do.
-  if (!ed25519.utils.isValidPublicKey(hexToBytes(proposer), true)) {
+  if (!isEd25519PublicKey(proposer)) {
     throw new DecodingError(`proposer ${proposer} is not an Ed25519 public key`)
   }
   return {

@@ -54,7 +54,8 @@ export class JsonReader {
   object(knownFields: readonly string[]): this {
     const fields = this.#fields()
     for (const name of Object.keys(fields)) {
-      const meant = knownFields.includes(name) ? undefined : nearMiss(name, knownFields)
+      if (knownFields.includes(name) || (fields[name] ?? null) === null) continue
+      const meant = nearMiss(name, knownFields)
       if (meant) throw this.#child(name, fields[name]).error(`unknown field; is it "${meant}"?`)
     }
     return this

@@ -1,9 +1,12 @@
+const inflections = ['ed', 'es', 'ation', 'ations']
+
 /** The known name that `name` is most likely a slip for, if it is near any. */
 export function nearMiss(name: string, knownNames: readonly string[]): string | undefined {
   const given = simplify(name)
   let best: { name: string; distance: number } | undefined
   for (const known of knownNames) {
     const target = simplify(known)
+    if (inflections.some((ending) => given === target + ending)) return known
     // Short names lie close to many unrelated words, so they get less slack.
     const slack = target.length >= 12 ? 2 : target.length >= 4 ? 1 : 0
     if (Math.abs(given.length - target.length) > slack) continue

@@ -7,10 +7,16 @@ import {
   decodeEip4844Transaction,
   decodeEip7702Transaction,
   decodeLegacyTransaction,
+  type FeeBits,
+  feeBitsOn,
 } from './ethereum-codec.js'
 import { SignedTransaction } from './signed-transaction.js'
 import { decodeTempoTransaction } from './tempo-codec.js'
 import { transactionTypeIds } from './transaction.js'
+
+export type ChainKind = 'ethereum' | 'tempo'
+
+const foreignTypes = { ethereum: 'tempo', tempo: 'eip4844' } as const
 
 const ethereumDecoders = new Map<number, typeof decodeLegacyTransaction>([
   [transactionTypeIds.eip2930, decodeEip2930Transaction],
@@ -20,14 +26,18 @@ const ethereumDecoders = new Map<number, typeof decodeLegacyTransaction>([
 ])
 
 /**
- * Decodes EIP-2718 bytes of any type, whether or not a given chain accepts it. No signature is
- * checked until a signer is asked for. The result keeps views of `bytes`.
+ * Decodes EIP-2718 bytes as Tempo does, but leaves a blob transaction for the caller to refuse. No
+ * signature is checked until a signer is asked for. The result keeps views of `bytes`.
  */
 export function decodeTransaction(bytes: Uint8Array): SignedTransaction {
+  return decodeEnvelope(bytes, feeBitsOn.tempo)
+}
+
+function decodeEnvelope(bytes: Uint8Array, feeBits: FeeBits): SignedTransaction {
   const first = bytes[0]
   if (first === undefined) throw new DecodingError('transaction is empty')
   if (first >= 0x80) {
-    const { transaction, signature } = decodeLegacyTransaction(decodeRlp(bytes))
+    const { transaction, signature } = decodeLegacyTransaction(decodeRlp(bytes), feeBits)
     return new SignedTransaction(transaction, signature, bytes)
   }
   if (first === transactionTypeIds.tempo) {
@@ -37,7 +47,7 @@ export function decodeTransaction(bytes: Uint8Array): SignedTransaction {
   }
   const decode = ethereumDecoders.get(first)
   if (!decode) throw new DecodingError(`unknown transaction type ${bigIntToHex(first, 1)}`)
-  const { transaction, signature } = decode(decodeRlp(bytes.subarray(1)))
+  const { transaction, signature } = decode(decodeRlp(bytes.subarray(1)), feeBits)
   return new SignedTransaction(transaction, signature, bytes)
 }
 
@@ -47,13 +57,17 @@ export function encodeNetworkTransaction({ transaction, encoded }: SignedTransac
 }
 
 /** The inverse of `encodeNetworkTransaction`, on an item of a decoded list. */
-export function decodeNetworkTransaction(item: RlpItem): SignedTransaction {
+export function decodeNetworkTransaction(item: RlpItem, chain: ChainKind): SignedTransaction {
   if (!(item instanceof Uint8Array)) {
-    const { transaction, signature } = decodeLegacyTransaction(item)
+    const { transaction, signature } = decodeLegacyTransaction(item, feeBitsOn[chain])
     return new SignedTransaction(transaction, signature)
   }
   if ((item[0] ?? 0) >= 0x80) {
     throw new DecodingError('transaction wrapped in a string must start with a type byte')
   }
-  return decodeTransaction(item)
+  const foreignType = foreignTypes[chain]
+  if (item[0] === transactionTypeIds[foreignType]) {
+    throw new DecodingError(`this chain has no ${foreignType} transactions`)
+  }
+  return decodeEnvelope(item, feeBitsOn[chain])
 }

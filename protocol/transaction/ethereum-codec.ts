@@ -25,6 +25,11 @@ import {
   transactionTypeIds,
 } from './transaction.js'
 
+/** Ethereum's specification lets a gas price fill a word. Tempo's node decodes half of that. */
+export const feeBitsOn = { ethereum: 256, tempo: 128 } as const
+
+export type FeeBits = (typeof feeBitsOn)[keyof typeof feeBitsOn]
+
 interface Decoded {
   readonly transaction: EthereumTransaction
   readonly signature: Secp256k1Signature
@@ -75,7 +80,7 @@ function fieldsOf(transaction: EthereumTransaction): RlpInput[] {
   return fields
 }
 
-export function decodeLegacyTransaction(item: RlpItem): Decoded {
+export function decodeLegacyTransaction(item: RlpItem, feeBits: FeeBits): Decoded {
   const items = rlpTuple(item, 'legacy transaction', 9)
   const v = rlpUint(items[6], 'v', 128)
   const chainId = v >= 35n ? (v - 35n) / 2n : undefined
@@ -87,7 +92,7 @@ export function decodeLegacyTransaction(item: RlpItem): Decoded {
       type: 'legacy',
       chainId,
       nonce: rlpUint(items[0], 'nonce', 64),
-      gasPrice: rlpUint(items[1], 'gasPrice', 128),
+      gasPrice: rlpUint(items[1], 'gasPrice', feeBits),
       gasLimit: rlpUint(items[2], 'gasLimit', 64),
       ...decodeCall(items, 3),
     },
@@ -100,14 +105,14 @@ export function decodeLegacyTransaction(item: RlpItem): Decoded {
   }
 }
 
-export function decodeEip2930Transaction(item: RlpItem): Decoded {
+export function decodeEip2930Transaction(item: RlpItem, feeBits: FeeBits): Decoded {
   const items = rlpTuple(item, 'EIP-2930 transaction', 11)
   return {
     transaction: {
       type: 'eip2930',
       chainId: rlpUint(items[0], 'chainId', 64),
       nonce: rlpUint(items[1], 'nonce', 64),
-      gasPrice: rlpUint(items[2], 'gasPrice', 128),
+      gasPrice: rlpUint(items[2], 'gasPrice', feeBits),
       gasLimit: rlpUint(items[3], 'gasLimit', 64),
       ...decodeCall(items, 4),
       accessList: decodeAccessList(items[7]),
@@ -116,24 +121,27 @@ export function decodeEip2930Transaction(item: RlpItem): Decoded {
   }
 }
 
-export function decodeEip1559Transaction(item: RlpItem): Decoded {
+export function decodeEip1559Transaction(item: RlpItem, feeBits: FeeBits): Decoded {
   const items = rlpTuple(item, 'EIP-1559 transaction', 12)
-  return { transaction: decodeEip1559Fields(items), signature: decodeParitySignature(items) }
+  return {
+    transaction: decodeEip1559Fields(items, feeBits),
+    signature: decodeParitySignature(items),
+  }
 }
 
-export function decodeEip4844Transaction(item: RlpItem): Decoded {
+export function decodeEip4844Transaction(item: RlpItem, feeBits: FeeBits): Decoded {
   if (Array.isArray(rlpList(item, 'blob transaction')[0])) {
     throw new DecodingError('blob transaction is wrapped with its sidecar')
   }
   const items = rlpTuple(item, 'blob transaction', 14)
-  const fields = decodeEip1559Fields(items)
+  const fields = decodeEip1559Fields(items, feeBits)
   if (!fields.to) throw new DecodingError('blob transaction cannot create a contract')
   return {
     transaction: {
       ...fields,
       type: 'eip4844',
       to: fields.to,
-      maxFeePerBlobGas: rlpUint(items[9], 'maxFeePerBlobGas', 128),
+      maxFeePerBlobGas: rlpUint(items[9], 'maxFeePerBlobGas', feeBits),
       blobVersionedHashes: rlpList(items[10], 'blobVersionedHashes').map((hash) =>
         rlpHex(hash, 'blob versioned hash', 32),
       ),
@@ -142,9 +150,9 @@ export function decodeEip4844Transaction(item: RlpItem): Decoded {
   }
 }
 
-export function decodeEip7702Transaction(item: RlpItem): Decoded {
+export function decodeEip7702Transaction(item: RlpItem, feeBits: FeeBits): Decoded {
   const items = rlpTuple(item, 'EIP-7702 transaction', 13)
-  const fields = decodeEip1559Fields(items)
+  const fields = decodeEip1559Fields(items, feeBits)
   if (!fields.to) throw new DecodingError('EIP-7702 transaction cannot create a contract')
   return {
     transaction: {
@@ -157,13 +165,13 @@ export function decodeEip7702Transaction(item: RlpItem): Decoded {
   }
 }
 
-function decodeEip1559Fields(items: readonly RlpItem[]): Eip1559Transaction {
+function decodeEip1559Fields(items: readonly RlpItem[], feeBits: FeeBits): Eip1559Transaction {
   return {
     type: 'eip1559',
     chainId: rlpUint(items[0], 'chainId', 64),
     nonce: rlpUint(items[1], 'nonce', 64),
-    maxPriorityFeePerGas: rlpUint(items[2], 'maxPriorityFeePerGas', 128),
-    maxFeePerGas: rlpUint(items[3], 'maxFeePerGas', 128),
+    maxPriorityFeePerGas: rlpUint(items[2], 'maxPriorityFeePerGas', feeBits),
+    maxFeePerGas: rlpUint(items[3], 'maxFeePerGas', feeBits),
     gasLimit: rlpUint(items[4], 'gasLimit', 64),
     ...decodeCall(items, 5),
     accessList: decodeAccessList(items[8]),
