@@ -38,5 +38,7 @@ const establishedPrecompiles: ReadonlySet<Address> = new Set([
 /** Whether the address is a token's or one of Tempo's precompiles. Ethereum's do not count. */
 export function isSystemAddress(rules: Rules, address: Address): boolean {
   if (address === storageCreditsAddress) return rules.hasStorageCredits
+  if (address === currentCommitteeAddress) return rules.hasCurrentCommittee
+  if (address === zoneFactoryAddress) return rules.hasZoneFactory
   return isTip20Address(address) || establishedPrecompiles.has(address)
 }
