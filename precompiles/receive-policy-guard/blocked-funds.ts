@@ -10,7 +10,7 @@ import { type ClaimReceipt, encodeClaimReceipt } from './receipt.js'
 
 const receiptVersion = 1
 
-export interface BlockedTransfer extends ReceiveRefusal {
+interface BlockedTransfer extends ReceiveRefusal {
   readonly token: Address
   readonly originator: Address
   /** The address that was paid, which may be virtual. */
