@@ -79,7 +79,12 @@ const samples = fc.array(shape, { minLength: 1, maxLength: 3 }).chain((shapes) =
 test('encodes as viem does, and decodes what viem encodes', () => {
   const property = fc.property(samples, ({ codec, values, encoded }) => {
     expect(bytesToHex(codec.encode(values))).toBe(bytesToHex(encoded))
-    expect(codec.decode(encoded)).toEqual({ values, isCanonical: true, hasTrailingBytes: false })
+    expect(codec.decode(encoded)).toEqual({
+      values,
+      hasCleanValues: true,
+      isCanonical: true,
+      hasTrailingBytes: false,
+    })
   })
   fc.assert(property, { seed: 1, numRuns: 200 })
 })
@@ -168,9 +173,15 @@ describe('what the lenient decoder mends and the strict one refuses', () => {
     })
   })
 
+  test('dirty values are told from a loose layout', () => {
+    expect(decode('bool', 2).hasCleanValues).toBe(false)
+    expect(decode('bytes', 64, 0, 1, 'aabb').hasCleanValues).toBe(true)
+  })
+
   test('trailing bytes are reported apart', () => {
     expect(decode('bool', 1, 0)).toEqual({
       values: [true],
+      hasCleanValues: true,
       isCanonical: true,
       hasTrailingBytes: true,
     })
