@@ -9,18 +9,26 @@ export type PrecompileResult = { readonly output: Uint8Array; readonly gasLeft: 
   | { readonly status: 'halt'; readonly reason: PrecompileHaltReason }
 )
 
-/** Runs one call of a precompile. One that fails leaves the journal as it found it. */
 export function callPrecompile(
   environment: Environment,
   precompile: Precompile,
   frame: Frame,
   input: Uint8Array,
 ): PrecompileResult {
+  return runMetered(environment, frame, (context) => precompile.call(context, input))
+}
+
+/** Runs native code as a frame. One that fails leaves the journal as it found it. */
+export function runMetered(
+  environment: Environment,
+  frame: Frame,
+  body: (context: CallContext) => Uint8Array,
+): PrecompileResult {
   const { journal, rules } = environment
   const checkpoint = journal.checkpoint()
   const context = new CallContext(environment, frame)
   try {
-    const output = precompile.call(context, input)
+    const output = body(context)
     if (rules.countsPrecompileRefunds) journal.addRefund(context.refund)
     return { status: 'success', output, gasLeft: context.gasLeft }
   } catch (error) {

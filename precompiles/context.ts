@@ -88,10 +88,10 @@ export class CallContext implements CreditPayer {
 
   load(address: Address, key: bigint): bigint {
     const slot = this.#journal.slot(address, key)
-    const gas = slot.warm ? warmAccessGas : warmAccessGas + coldSlotSurcharge
-    this.#prepare(address, gas)
-    this.#journal.warmSlot(slot)
-    this.spend(gas)
+    const surcharge = slot.warm ? 0n : coldSlotSurcharge
+    this.#access(address, surcharge, () => this.#journal.warmSlot(slot))
+    this.spend(surcharge)
+    const gas = warmAccessGas + surcharge
     this.#observer?.step(
       { kind: 'load', address, slot: key, value: slot.value, gas },
       this.#metered,
@@ -105,11 +105,13 @@ export class CallContext implements CreditPayer {
     }
     const slot = this.#journal.slot(address, key)
     const transition = { original: slot.original, present: slot.value, next: value }
-    this.#prepare(address, slot.warm ? warmAccessGas : warmAccessGas + coldSlotSurcharge)
-    const cold = this.#journal.warmSlot(slot)
-    this.#journal.setSlot(address, slot, value)
-    const gas = warmAccessGas + storeGas(this.rules.prices, transition, cold)
-    this.spend(gas)
+    const surcharge = storeGas(this.rules.prices, transition, !slot.warm)
+    this.#access(address, slot.warm ? 0n : coldSlotSurcharge, () => {
+      this.#journal.warmSlot(slot)
+      this.#journal.setSlot(address, slot, value)
+    })
+    this.spend(surcharge)
+    const gas = warmAccessGas + surcharge
     this.#observer?.step(
       { kind: 'store', address, slot: key, before: transition.present, value, gas },
       this.#metered,
@@ -191,15 +193,25 @@ export class CallContext implements CreditPayer {
     }
   }
 
-  #prepare(address: Address, accessGas: bigint): void {
-    if (this.rules.chargesBeforeAccess && accessGas > this.gasLeft) throw new Halt('OutOfGas')
+  /**
+   * Makes an access and pays its warm price. The order of the two, and that the rest is paid apart,
+   * show where a precompile outlives running out of gas.
+   */
+  #access(address: Address, coldSurcharge: bigint, effect?: () => void): void {
+    if (this.rules.chargesBeforeAccess) {
+      this.spend(warmAccessGas)
+      if (coldSurcharge > this.gasLeft) throw new Halt('OutOfGas')
+    }
     this.#journal.warm(address)
+    effect?.()
+    if (!this.rules.chargesBeforeAccess) this.spend(warmAccessGas)
   }
 
   #accessAccount(address: Address): void {
-    const gas = this.#journal.isWarm(address) ? warmAccessGas : warmAccessGas + coldAccountSurcharge
-    this.#prepare(address, gas)
-    this.spend(gas)
+    const surcharge = this.#journal.isWarm(address) ? 0n : coldAccountSurcharge
+    this.#access(address, surcharge)
+    this.spend(surcharge)
+    const gas = warmAccessGas + surcharge
     this.#observer?.step({ kind: 'account', address, gas }, this.#metered)
   }
 

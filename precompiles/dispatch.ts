@@ -1,5 +1,12 @@
 import type { Abi, AbiFunction, AbiParameter, AbiParametersToPrimitiveTypes } from 'abitype'
-import { type Address, bytesToHex, emptyBytes, type Hex } from '../protocol/bytes.js'
+import {
+  type Address,
+  bytesToHex,
+  concatBytes,
+  emptyBytes,
+  type Hex,
+  hexToBytes,
+} from '../protocol/bytes.js'
 import { DecodingError, InputError } from '../protocol/errors.js'
 import { wordCount } from '../protocol/math.js'
 import type { Rules } from '../protocol/rules.js'
@@ -30,8 +37,14 @@ type Body<Item extends AbiFunction> = (
     : never
 ) => Returned<Item['outputs']>
 
-/** While `when` is false the selector is answered as unknown. */
-type Gated<Run> = Run | { readonly when: (rules: Rules) => boolean; readonly run: Run }
+interface Gates {
+  /** While this is false the selector is answered as unknown. */
+  readonly when?: (rules: Rules) => boolean
+  /** Runs once the arguments are decoded, even before a static frame is refused. */
+  readonly precheck?: (context: CallContext) => void
+}
+
+type Gated<Run> = Run | (Gates & { readonly run: Run })
 
 type Bodies<Items extends Abi> = {
   readonly [Item in Extract<Items[number], { type: 'function' }> as Item['name']]: Gated<Body<Item>>
@@ -39,7 +52,7 @@ type Bodies<Items extends Abi> = {
 
 type UntypedBody = (context: CallContext, ...args: unknown[]) => unknown
 
-export interface Method {
+export interface Method extends Gates {
   readonly item: AbiFunction
   readonly enums: Enums
   readonly when: (rules: Rules) => boolean
@@ -66,7 +79,7 @@ export function implement<Items extends Abi>(
     if (functions.some((other) => other !== item && other.name === item.name)) {
       throw new InputError(`${item.name} is overloaded: declare each form in its own interface`)
     }
-    return { item, enums, ...(typeof body === 'function' ? { when: always, run: body } : body) }
+    return { item, enums, when: always, ...(typeof body === 'function' ? { run: body } : body) }
   })
   return { abi, methods }
 }
@@ -132,6 +145,7 @@ function dispatch(routes: Map<Hex, Route>, context: CallContext, input: Uint8Arr
   route.codecs ??= { inputs: parameterCodec(inputs, route.enums), outputs: parameterCodec(outputs) }
   const args = decodeArguments(route.codecs.inputs, rules, input)
 
+  route.precheck?.(context)
   if (context.isStatic && stateMutability !== 'view' && stateMutability !== 'pure') {
     if (rules.haltsStaticWrites) throw new Halt('StaticStateChange')
     throw dispatchInterface.errors.StaticCallNotAllowed()
@@ -156,4 +170,17 @@ function decodeArguments(codec: ParameterCodec, rules: Rules, input: Uint8Array)
 
 function malformedCalldata(): Revert {
   return new Revert('MalformedCalldata', emptyBytes)
+}
+
+/** The calldata for one of a precompile's functions. */
+export function encodeCall(
+  precompile: Precompile,
+  name: string,
+  args: readonly unknown[],
+): Uint8Array {
+  const item = precompile.methods.find(
+    (method) => method.item.name === name && method.item.inputs.length === args.length,
+  )?.item
+  if (!item) throw new InputError(`${precompile.name} has no ${name} with ${args.length} arguments`)
+  return concatBytes(hexToBytes(selectorOf(item)), parameterCodec(item.inputs).encode(args))
 }

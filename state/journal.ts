@@ -42,14 +42,16 @@ export type Checkpoint = number
  */
 export class Journal {
   readonly #state: StateReader
+  readonly #alwaysWarm: ReadonlySet<Address>
   readonly #accounts = new Map<Address, AccountEntry>()
   readonly #transient = new Map<Address, Map<bigint, bigint>>()
   readonly #logs: Log[] = []
   readonly #undo: (() => void)[] = []
   #refund = 0n
 
-  constructor(state: StateReader) {
+  constructor(state: StateReader, alwaysWarm: ReadonlySet<Address> = new Set()) {
     this.#state = state
+    this.#alwaysWarm = alwaysWarm
   }
 
   checkpoint(): Checkpoint {
@@ -121,7 +123,7 @@ export class Journal {
   }
 
   isWarm(address: Address): boolean {
-    return this.#accounts.get(address)?.warm ?? false
+    return this.#entry(address).warm
   }
 
   /** Returns whether the address was cold. */
@@ -225,7 +227,7 @@ export class Journal {
         slots: new Map(),
         current: original ?? emptyAccount,
         newCode: undefined,
-        warm: false,
+        warm: this.#alwaysWarm.has(address),
         touched: false,
         created: false,
         destroyed: false,

@@ -19,7 +19,9 @@ const maxDecodedBytes = 16 * 2 ** 20
 class Source {
   readonly data: Uint8Array
   /** False once a value was met that the strict decoder refuses and the lenient one mends. */
-  isCanonical = true
+  hasCleanValues = true
+  /** False once a tail was out of place, or badly padded. */
+  hasCleanLayout = true
   #budget = maxDecodedBytes
 
   constructor(data: Uint8Array) {
@@ -37,10 +39,13 @@ class Source {
     return Number(bytesToBigInt(this.data, position, position + 32))
   }
 
+  isFilled(start: number, end: number, fill: number): boolean {
+    for (let index = start; index < end; index++) if (this.data[index] !== fill) return false
+    return true
+  }
+
   expectFill(start: number, end: number, fill: number): void {
-    for (let index = start; index < end; index++) {
-      if (this.data[index] !== fill) this.isCanonical = false
-    }
+    this.hasCleanValues &&= this.isFilled(start, end, fill)
   }
 }
 
@@ -87,7 +92,7 @@ function integerCoder(bits: number, isSigned: boolean, memberCount?: number): Co
       const start = position + 32 - bits / 8
       const value = wrap(bits, bytesToBigInt(source.data, start, position + 32))
       source.expectFill(position, start, value < 0n ? 0xff : 0)
-      if (memberCount !== undefined && value >= memberCount) source.isCanonical = false
+      if (memberCount !== undefined && value >= memberCount) source.hasCleanValues = false
       return bits <= 48 ? Number(value) : value
     },
   )
@@ -114,7 +119,7 @@ const boolCoder = wordCoder<boolean>(
   (word, value) => word.fill(value ? 1 : 0, 31),
   (source, position) => {
     const value = source.size(position)
-    if (value > 1) source.isCanonical = false
+    if (value > 1) source.hasCleanValues = false
     return value !== 0
   },
 )
@@ -138,7 +143,7 @@ function bytesCoder(
       const start = position + 32
       source.need(start, length)
       extent.end = start + Math.ceil(length / 32) * 32
-      source.expectFill(start + length, extent.end, 0)
+      source.hasCleanLayout &&= source.isFilled(start + length, extent.end, 0)
       return fromBytes(source.data.subarray(start, start + length), source)
     },
   }
@@ -149,7 +154,7 @@ const lossyUtf8 = new TextDecoder('utf-8', { ignoreBOM: true })
 const stringCoder = bytesCoder(utf8ToBytes, (data, source) => {
   const text = lossyUtf8.decode(data)
   if (text.includes('\ufffd') && bytesToHex(utf8ToBytes(text)) !== bytesToHex(data)) {
-    source.isCanonical = false
+    source.hasCleanValues = false
   }
   return text
 })
@@ -191,7 +196,7 @@ function decodeSequence(
     const coder = coderAt(index)
     if (coder.isDynamic) {
       const position = start + source.size(head)
-      if (position !== tail) source.isCanonical = false
+      if (position !== tail) source.hasCleanLayout = false
       values.push(coder.decode(source, position, extent))
       tail = extent.end
     } else {
@@ -278,12 +283,16 @@ function coderOf(parameter: AbiParameter, enums: Enums): Coder {
 
 export interface Decoded {
   readonly values: unknown[]
-  /** No dirty padding, no bool or enum out of range, valid UTF-8, and tails in order. */
+  /** No dirty high bits, no bool or enum out of range, and valid UTF-8. */
+  readonly hasCleanValues: boolean
+  /** Clean values, and tails in order with zero padding. */
   readonly isCanonical: boolean
   readonly hasTrailingBytes: boolean
 }
 
 export interface ParameterCodec {
+  /** The whole size of the encoding, where no parameter is dynamic. */
+  readonly headSize: number
   encode(values: readonly unknown[]): Uint8Array
   /** Lenient as the node's decoder is: it cuts dirty values to size and follows any offset. */
   decode(data: Uint8Array, start?: number): Decoded
@@ -296,12 +305,19 @@ export function parameterCodec(
 ): ParameterCodec {
   const coder = sequenceCoder(parameters.map((parameter) => coderOf(parameter, enums)))
   return {
+    headSize: coder.headSize,
     encode: coder.encode,
     decode(data, start = 0) {
       const source = new Source(data)
       const extent = { end: start }
       const values = coder.decode(source, start, extent) as unknown[]
-      return { values, isCanonical: source.isCanonical, hasTrailingBytes: extent.end < data.length }
+      const { hasCleanValues, hasCleanLayout } = source
+      return {
+        values,
+        hasCleanValues,
+        isCanonical: hasCleanValues && hasCleanLayout,
+        hasTrailingBytes: extent.end < data.length,
+      }
     },
   }
 }
