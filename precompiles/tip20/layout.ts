@@ -36,7 +36,7 @@ export const tip20Layout = layout({
   userRewardInfo: mapping(address, userRewardInfo),
 })
 
-export type TokenStorage = ReturnType<typeof tip20Layout.bind>
+type TokenStorage = ReturnType<typeof tip20Layout.bind>
 
 /** Looks at the address alone: no token need exist there. */
 export function ensureTip20Address(token: Address): void {

@@ -39,7 +39,7 @@ export function changeTransferPolicyId(
   context.emit(token, events.TransferPolicyUpdate({ updater, newPolicyId }))
 }
 
-export function isTransferAuthorized(
+function isTransferAuthorized(
   context: CallContext,
   token: Address,
   from: Address,
