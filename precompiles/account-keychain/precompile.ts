@@ -53,13 +53,17 @@ const keychain = implement(keychainInterface, {
 })
 
 const legacyAuthorization = implement(legacyAuthorizationInterface, {
-  authorizeKey(context, keyId, signatureType, expiry, enforceLimits, amounts) {
-    if (context.rules.hasKeyRestrictions) {
-      throw keychainInterface.errors.LegacyAuthorizeKeySelectorChanged({ newSelector })
-    }
-    const limits = amounts.map((limit) => ({ ...limit, period: 0n }))
-    const restrictions = { expiry, enforceLimits, limits, allowAnyCalls: true, allowedCalls: [] }
-    authorizeKey(context, context.sender, { keyId, signatureType }, restrictions)
+  authorizeKey: {
+    precheck(context) {
+      if (context.rules.hasKeyRestrictions) {
+        throw keychainInterface.errors.LegacyAuthorizeKeySelectorChanged({ newSelector })
+      }
+    },
+    run(context, keyId, signatureType, expiry, enforceLimits, amounts) {
+      const limits = amounts.map((limit) => ({ ...limit, period: 0n }))
+      const restrictions = { expiry, enforceLimits, limits, allowAnyCalls: true, allowedCalls: [] }
+      authorizeKey(context, context.sender, { keyId, signatureType }, restrictions)
+    },
   },
 })
 

@@ -31,8 +31,8 @@ test('every function, event and error is declared as viem declares it', () => {
     return `${item.type} ${signature} ${item.stateMutability} ${indexed}`
   }
 
-  expect(Abis.accountKeychain.map(describeItem)).toEqual(
-    expect.arrayContaining(accountKeychain.abi.map(describeItem)),
+  expect(accountKeychain.abi.map(describeItem).sort()).toEqual(
+    Abis.accountKeychain.map(describeItem).sort(),
   )
 })
 
@@ -65,6 +65,12 @@ describe('authorizing a key', () => {
       isStatic: false,
       legacy: 'LegacyAuthorizeKeySelectorChanged',
       current: undefined,
+    },
+    {
+      hardfork: 'T3',
+      isStatic: true,
+      legacy: 'LegacyAuthorizeKeySelectorChanged',
+      current: 'StaticCallNotAllowed',
     },
   ] as const)('$hardfork, static $isStatic: the old form gives $legacy', (row) => {
     const host = new KeychainHost(row.hardfork)
