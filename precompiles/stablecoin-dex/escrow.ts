@@ -5,7 +5,7 @@ import { bidEscrow } from './prices.js'
 
 type Tokens = Pick<Orderbook, 'base' | 'quote'>
 
-export interface OrderTokens {
+interface OrderTokens {
   /** The token that the maker puts up. */
   readonly sold: Address
   readonly bought: Address
