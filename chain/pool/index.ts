@@ -1,0 +1,8 @@
+export { InvalidTransactionError } from '../../evm/invalid-transaction.js'
+export type { BestTransactions } from './best.js'
+export type { TransactionOrigin } from './entry.js'
+export type { Fate } from './fates.js'
+export type { AdmissionCheck, CheckContext, PoolOptions } from './options.js'
+export { PoolRejectionError } from './rejection.js'
+export { type PoolMetrics, type PoolView, TransactionPool } from './transaction-pool.js'
+export type { PoolUpdate } from './upkeep.js'
