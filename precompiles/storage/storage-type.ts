@@ -64,25 +64,26 @@ export function insertPacked(word: bigint, offset: number, size: number, part: b
 
 /** Reads, writes and deletes a value whole. */
 export class Handler<Value> {
-  readonly slot: bigint
-  protected readonly slots: Slots
-  readonly #type: StorageType<Value>
+  // Declared only: fields that are defined in a class with many subclasses are slow to create.
+  declare readonly slot: bigint
+  declare protected readonly slots: Slots
+  declare private readonly storedType: StorageType<Value>
 
   constructor(type: StorageType<Value>, slots: Slots, slot: bigint) {
-    this.#type = type
+    this.storedType = type
     this.slots = slots
     this.slot = slot
   }
 
   read(): Value {
-    return this.#type.read(this.slots, this.slot)
+    return this.storedType.read(this.slots, this.slot)
   }
 
   write(value: Value): void {
-    this.#type.write(this.slots, this.slot, value, false)
+    this.storedType.write(this.slots, this.slot, value, false)
   }
 
   delete(): void {
-    this.#type.clear(this.slots, this.slot)
+    this.storedType.clear(this.slots, this.slot)
   }
 }

@@ -81,7 +81,7 @@ export function struct<const Members extends Fields>(members: Members): StructTy
 
   class StructHandler extends Handler<Value> {}
   for (const { name, type, slot, offset } of fields) {
-    if (name in StructHandler.prototype || name === 'slot' || name === 'slots') {
+    if (name in StructHandler.prototype || ['slot', 'slots', 'storedType'].includes(name)) {
       throw new RangeError(`a field cannot be named ${name}: its handler needs that name`)
     }
     const isShared = fields.some((other) => other.slot === slot && other.name !== name)

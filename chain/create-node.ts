@@ -1,0 +1,94 @@
+import { TempoNetwork } from '../evm/tempo/network.js'
+import type { Allocation } from '../protocol/allocation.js'
+import { type Genesis, genesisHeader } from '../protocol/genesis.js'
+import { timestampMillis } from '../protocol/header.js'
+import type { JsonReader } from '../protocol/input/reader.js'
+import { max } from '../protocol/math.js'
+import { noChanges } from '../state/changes.js'
+import { WorldState } from '../state/world-state.js'
+import { type Chain, stateAtHand } from './chain.js'
+import { type Clock, systemTime } from './clock.js'
+import { soloConsensus } from './consensus.js'
+import { checkMiningMode, Miner, type MiningMode } from './miner.js'
+import { SimulatedNode } from './node.js'
+import { TransactionPool } from './pool/transaction-pool.js'
+import { genesisOf, readOptions, type SimulatorOptions } from './simulator-options.js'
+import type { StoredBlock } from './store/chain-store.js'
+import { MemoryStore } from './store/memory-store.js'
+
+/** A node at work: what the simulator's methods and the RPC methods act on. */
+export interface Runtime {
+  readonly node: SimulatedNode
+  readonly miner: Miner
+  warn(message: string): void
+}
+
+export async function createRuntime(options: SimulatorOptions = {}): Promise<Runtime> {
+  const reader = readOptions(options)
+  const warn =
+    options.onWarning ?? ((message: string): void => console.warn(`tempo-sim: ${message}`))
+  const mining = checkMiningMode(options.mining ?? 'auto')
+  const history = reader.optional('history')?.quantity(64)
+  const pool = new TransactionPool(options.pool)
+
+  const genesis = genesisOf(reader)
+  const { precompiles, zoneRuntimes } = options
+  const network = new TempoNetwork(genesis, { precompiles, zoneRuntimes, onWarning: warn })
+  const state = genesisState(genesis.alloc)
+  const store = new MemoryStore(genesisBlock(genesis, state), state)
+  const chain: Chain = { genesis, network, store, consensus: soloConsensus, withState: stateAtHand }
+
+  const node = new SimulatedNode(
+    chain,
+    { pool, clock: clockOf(reader, chain, warn), cheats: noChanges },
+    history,
+  )
+  return runtimeOf(node, mining, warn)
+}
+
+export async function branchRuntime({ node, miner, warn }: Runtime): Promise<Runtime> {
+  return runtimeOf(await node.branch(), miner.mode, warn)
+}
+
+function runtimeOf(node: SimulatedNode, mining: MiningMode, warn: Runtime['warn']): Runtime {
+  const miner = new Miner(node, mining, (error) => warn(`a block could not be mined: ${error}`))
+  return { node, miner, warn }
+}
+
+/** States cannot change, so every chain on the dev genesis starts from the same one. */
+const genesisStates = new WeakMap<Allocation, WorldState>()
+
+function genesisState(alloc: Allocation): WorldState {
+  const state = genesisStates.get(alloc) ?? WorldState.fromAccounts(alloc)
+  genesisStates.set(alloc, state)
+  return state
+}
+
+function genesisBlock(genesis: Genesis, state: WorldState): StoredBlock {
+  const header = genesisHeader(genesis, state.root)
+  const block = { header, transactions: [], ommers: [], withdrawals: [] }
+  return { block, transactions: [], cheats: noChanges, changes: noChanges, memo: null }
+}
+
+function clockOf(options: JsonReader, { network, store }: Chain, warn: Runtime['warn']): Clock {
+  const clock = options.optional('clock')
+  const step =
+    clock && clock.value !== 'system'
+      ? clock.object(['stepMs']).field('stepMs').quantity(48)
+      : undefined
+  if (step === 0n) throw options.field('clock').error('blocks must be at least 1 ms apart')
+
+  const now = systemTime()
+  const headTime = timestampMillis(store.head.block.header)
+  const { unimplemented } = network.config.schedule
+  const startsAtHead = options.optional('timestamp') !== undefined
+  const isTooLate =
+    !startsAtHead && step === undefined && unimplemented && now >= unimplemented.time * 1000n
+  if (isTooLate) {
+    warn(
+      `by the system's time this network is at ${unimplemented.name}, which is not implemented, so the clock runs from the latest block's time`,
+    )
+  }
+  const offset = startsAtHead || isTooLate ? headTime - now : max(headTime - now, 0n)
+  return { step, offset, next: undefined }
+}

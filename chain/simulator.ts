@@ -1,0 +1,160 @@
+import type { Address, Hex } from '../protocol/bytes.js'
+import { InputError } from '../protocol/errors.js'
+import { nextFork } from '../protocol/fork-schedule.js'
+import type { Hardfork } from '../protocol/hardforks.js'
+import { JsonReader } from '../protocol/input/reader.js'
+import { decodeTransaction } from '../protocol/transaction/envelope.js'
+import { type Cheat, deal, setCode, setNonce, setStorage } from './cheats.js'
+import { advanced, withNextTime } from './clock.js'
+import { branchRuntime, createRuntime, type Runtime } from './create-node.js'
+import type { MiningMode } from './miner.js'
+import type { Quantity, SimulatorOptions } from './simulator-options.js'
+
+/** Users' values go through the reader that files do, so that a bad one is named. */
+function argument(name: string, value: unknown): JsonReader {
+  return new JsonReader(value, name)
+}
+
+/** A Tempo chain in this process. */
+export class Simulator {
+  readonly #runtime: Runtime
+
+  constructor(runtime: Runtime) {
+    this.#runtime = runtime
+  }
+
+  /** The fork of the latest block. */
+  get hardfork(): Hardfork {
+    const { chain, head } = this.#runtime.node
+    return chain.network.rulesAt(head.timestamp).hardfork
+  }
+
+  /** Mines blocks from the pool, empty ones if need be. */
+  async mine({ blocks = 1 }: { blocks?: Quantity } = {}): Promise<void> {
+    for (let left = argument('blocks', blocks).number(); left > 0; left--)
+      await this.#runtime.node.mineBlock()
+  }
+
+  setMining(mode: MiningMode): Promise<void> {
+    return this.#runtime.miner.setMode(mode)
+  }
+
+  /** Remembers the blocks, the state, the pool and the clock. */
+  snapshot(): Promise<number> {
+    return this.#runtime.node.snapshot()
+  }
+
+  /** Goes back to a snapshot, which stays usable. Later snapshots are dropped. */
+  revert(snapshot: number): Promise<void> {
+    return this.#runtime.node.revert(snapshot, true)
+  }
+
+  /** A second simulator that starts as this one is now, and then goes its own way. */
+  async branch(): Promise<Simulator> {
+    return new Simulator(await branchRuntime(this.#runtime))
+  }
+
+  /**
+   * Replaces the last `depth` blocks: by as many empty ones, or by one for each list of signed
+   * transactions in `blocks`. The transactions that fall out go back to the pool.
+   */
+  async reorg({
+    depth,
+    blocks,
+  }: {
+    depth: Quantity
+    blocks?: readonly (readonly Hex[])[]
+  }): Promise<void> {
+    const count = argument('depth', depth).quantity(32)
+    const { node } = this.#runtime
+    const lists =
+      blocks ?? Array.from({ length: Math.min(Number(count), Number(node.head.number)) }, () => [])
+    const replacements = argument('blocks', lists)
+      .array()
+      .map((list) => list.array().map((raw) => raw.within(() => decodeTransaction(raw.bytes()))))
+    await node.reorg(count, replacements)
+  }
+
+  /** Lets `eth_sendTransaction` send from an account without its key. */
+  impersonate(address: Address): void {
+    this.#runtime.node.impersonation.accounts.add(argument('address', address).address())
+  }
+
+  stopImpersonating(address: Address): void {
+    this.#runtime.node.impersonation.accounts.delete(argument('address', address).address())
+  }
+
+  async setStorage(parameters: {
+    address: Address
+    slot: Hex | Quantity
+    value: Hex | Quantity
+  }): Promise<void> {
+    const fields = argument('setStorage', parameters)
+    const [slot, value] = [fields.field('slot').word(), fields.field('value').word()]
+    await this.#cheat(setStorage(fields.field('address').address(), slot, value))
+  }
+
+  async setCode(parameters: { address: Address; code: Hex }): Promise<void> {
+    const fields = argument('setCode', parameters)
+    await this.#cheat(setCode(fields.field('address').address(), fields.field('code').bytes()))
+  }
+
+  /** Sets the protocol nonce, or the 2D nonce of `nonceKey`. */
+  async setNonce(parameters: {
+    address: Address
+    nonce: Quantity
+    nonceKey?: Quantity
+  }): Promise<void> {
+    const fields = argument('setNonce', parameters).object(['address', 'nonce', 'nonceKey'])
+    const [nonce, nonceKey] = [
+      fields.field('nonce').quantity(64),
+      fields.optional('nonceKey')?.quantity(256),
+    ]
+    await this.#cheat(setNonce(fields.field('address').address(), nonce, nonceKey))
+  }
+
+  /** Sets an account's balance of a TIP-20 token, and moves the total supply with it. */
+  async deal(parameters: { token: Address; account: Address; amount: Quantity }): Promise<void> {
+    const fields = argument('deal', parameters)
+    const [token, account] = [fields.field('token').address(), fields.field('account').address()]
+    await this.#cheat(deal(token, account, fields.field('amount').quantity(256)))
+  }
+
+  /** Moves the clock forward. The next block shows it. */
+  async increaseTime({ seconds }: { seconds: Quantity }): Promise<void> {
+    const duration = argument('seconds', seconds).quantity(48) * 1000n
+    await this.#runtime.node.setClock((clock, headTime) => advanced(clock, duration, headTime))
+    await this.#runtime.miner.catchUp()
+  }
+
+  /** Fixes the time of the next block, in seconds. The clock goes on from there. */
+  async setNextBlockTimestamp({ timestamp }: { timestamp: Quantity }): Promise<void> {
+    const time = argument('timestamp', timestamp).quantity(48) * 1000n
+    await this.#runtime.node.setClock((clock, headTime) => withNextTime(clock, time, headTime))
+  }
+
+  /** Mines the first block of the next fork in the schedule, and returns that fork. */
+  async advanceToNextFork(): Promise<Hardfork> {
+    const { node } = this.#runtime
+    const next = nextFork(node.chain.network.config.schedule, node.head.timestamp)
+    if (!next)
+      throw new InputError(`no fork is scheduled after ${this.hardfork}: see the option forkTimes`)
+    await this.setNextBlockTimestamp({ timestamp: next.time })
+    await node.mineBlock()
+    return next.hardfork
+  }
+
+  /** Stops mining and lets go of what the simulator holds. Reading it afterwards is not promised. */
+  close(): Promise<void> {
+    return this.#runtime.node.close()
+  }
+
+  async #cheat(cheat: Cheat): Promise<void> {
+    await this.#runtime.node.cheat(cheat)
+    await this.#runtime.miner.catchUp()
+  }
+}
+
+export async function createSimulator(options: SimulatorOptions = {}): Promise<Simulator> {
+  return new Simulator(await createRuntime(options))
+}
