@@ -98,8 +98,15 @@ export function checkIntrinsicGas(gasLimit: bigint, { initial, floor }: Intrinsi
   }
 }
 
-export function checkSenderHasNoCode(journal: Journal, sender: Address, waivers: Waivers): void {
-  if (!waivers.senderCode && isContract(journal, sender)) {
+/** Where there is delegation, a designator does not count as code. */
+export function checkSenderHasNoCode(
+  journal: Journal,
+  sender: Address,
+  waivers: Waivers,
+  hasDelegation = true,
+): void {
+  if (waivers.senderCode) return
+  if (hasDelegation ? isContract(journal, sender) : journal.hasCode(sender)) {
     throw new InvalidTransactionError('SenderHasCode', 'sender is not an EOA', { sender })
   }
 }

@@ -21,17 +21,22 @@ export interface ImportOptions<H extends Header>
   readonly parent: Sealed<H>
   readonly state: WorldState
   readonly tracerFor?: (transactionIndex: number) => Tracer | undefined
+  /**
+   * A node compares the body with the header's roots before it runs the block, and Ethereum's
+   * specification after. The order decides only which fault is named where there are two.
+   */
+  readonly checksBodyLast?: boolean
 }
 
 /** Imports a block as a node does, or throws an `InvalidBlockError`. `state` is never changed. */
 export async function importBlock<H extends Header>(
   network: Network<H>,
   block: Block<H>,
-  { parent, state, tracerFor, ...context }: ImportOptions<H>,
+  { parent, state, tracerFor, checksBodyLast, ...context }: ImportOptions<H>,
 ): Promise<ExecutedBlock<H>> {
   const { header, transactions, withdrawals } = block
   network.validate(block, parent)
-  checkBody(block)
+  if (!checksBodyLast) checkBody(block)
 
   const executor = new BlockExecutor(network, state, {
     ...context,
@@ -52,6 +57,7 @@ export async function importBlock<H extends Header>(
   const { requestsHash, blobGasUsed } = await executor.finish()
   const { gasUsed, logsBloom, receiptsRoot } = executor.receiptFields()
 
+  if (checksBodyLast) checkBody(block)
   expectField('BlobGasUsed', 'blobGasUsed', header.blobGasUsed, blobGasUsed)
   expectField('GasUsed', 'gasUsed', header.gasUsed, gasUsed)
   expectField('ReceiptsRoot', 'receiptsRoot', header.receiptsRoot, receiptsRoot)

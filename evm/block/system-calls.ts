@@ -27,6 +27,12 @@ export const systemContracts = {
   consolidationRequests: '0x0000bbddc7ce488642fb579f8b00f3a590007251',
 } as const
 
+/** The contracts that hand over requests of types 1 and 2. */
+export const requestContracts: readonly Address[] = [
+  systemContracts.withdrawalRequests,
+  systemContracts.consolidationRequests,
+]
+
 export const defaultDepositContract: Address = '0x00000000219ab540356cbb839cbe05303d7705fa'
 
 export interface SystemScope {
@@ -77,7 +83,7 @@ export async function collectRequests(
   depositContract: Address,
 ): Promise<Hex> {
   const requests = [depositsOf(receipts, depositContract)]
-  for (const to of [systemContracts.withdrawalRequests, systemContracts.consolidationRequests]) {
+  for (const to of requestContracts) {
     const outcome = await runSystemCall(scope, state, { to, input: emptyBytes })
     if (outcome.status !== 'success') {
       throw new InvalidBlockError('SystemCall', `the system call to ${to} failed`)
