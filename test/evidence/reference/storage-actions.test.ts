@@ -122,8 +122,8 @@ function expectedAccesses(actions: string[], names: Names): Access[] {
 }
 
 describeShared("the reference's snapshots of storage actions", () => {
-  // The files for T11 and T12 were taken before those forks had their final rules.
-  test.each(['T5', 'T6', 'T7', 'T8', 'T9', 'T10'] as const)(
+  // T11 and T12 were recorded before calldata got dearer, but the fees round to the same amounts.
+  test.each(['T5', 'T6', 'T7', 'T8', 'T9', 'T10', 'T11', 'T12'] as const)(
     '%s: transfers and their fees load and store the same values in the same order',
     async (hardfork) => {
       const { traces, names } = await traceTransfers(hardfork)
