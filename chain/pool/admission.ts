@@ -12,7 +12,8 @@ import { type Entry, sequenceIdOf, type TransactionOrigin } from './entry.js'
 import { checkFieldLimits } from './field-limits.js'
 import type { AdmissionCheck, CheckContext, PoolSettings } from './options.js'
 import { PoolRejectionError } from './rejection.js'
-import { type PoolView, type Trial, tryTransaction } from './trial.js'
+import { type Trial, tryTransaction } from './trial.js'
+import type { PoolView } from './view.js'
 import type { Terms } from './watchlist.js'
 
 export type Refusal = InvalidTransactionError | PoolRejectionError

@@ -1,6 +1,6 @@
 import type { Address } from '../../protocol/bytes.js'
 import type { Rules } from '../../protocol/rules.js'
-import type { PoolView } from './trial.js'
+import type { PoolView } from './view.js'
 
 const proposerWindow = 10
 

@@ -10,8 +10,8 @@ import { type Head, headAfter } from './head.js'
 import { NoncePool, type NoncePoolMetrics } from './nonce-pool.js'
 import { type PoolOptions, type PoolSettings, settingsOf } from './options.js'
 import { PoolRejectionError } from './rejection.js'
-import type { PoolView } from './trial.js'
 import { ChangedSettings, fateOfPassed, followNonces, type PoolUpdate } from './upkeep.js'
+import type { PoolView } from './view.js'
 import { type Terms, Watchlist } from './watchlist.js'
 
 export type { PoolView }
@@ -119,7 +119,7 @@ export class TransactionPool {
   }
 
   dropSender(sender: Address, why = 'dropped with all of its sender'): SignedTransaction[] {
-    return this.#dropAll(this.#sentBy(sender), why)
+    return this.#dropAll(this.#sentBy(lowerCase(sender)), why)
   }
 
   clear(): void {
@@ -143,6 +143,7 @@ export class TransactionPool {
       this.#fates.forget(hash)
     }
     for (const [entry, review] of reviews) {
+      if (!('status' in review && review.status === 'expired')) this.#counts.revalidated++
       if ('status' in review) this.#remove(entry, review)
       else if (this.#byHash.has(entry.signed.hash)) this.#watchlist.set(entry, review)
     }
@@ -204,7 +205,7 @@ export class TransactionPool {
   /** The first nonce from `stateNonce` on that no pooled transaction has. */
   nextNonce(sender: Address, nonceKey: bigint, stateNonce: bigint): bigint {
     const pool = nonceKey === 0n ? this.#protocolPool : this.#pool2d
-    const sequence = pool.sequences.get(sequenceIdOf(sender, nonceKey))
+    const sequence = pool.sequences.get(sequenceIdOf(lowerCase(sender), nonceKey))
     let nonce = sequence?.stateNonce === stateNonce ? sequence.pendingEnd : stateNonce
     while (sequence?.entries.has(nonce)) nonce++
     return nonce
@@ -231,7 +232,8 @@ export class TransactionPool {
     const { sender, origin, maxBytes = Number.POSITIVE_INFINITY } = filter
     const listed: SignedTransaction[] = []
     let bytes = 0
-    for (const entry of sender ? this.#sentBy(sender).sort(byArrival) : this.#byHash.values()) {
+    const sent = sender && this.#sentBy(lowerCase(sender)).sort(byArrival)
+    for (const entry of sent ?? this.#byHash.values()) {
       if (origin && entry.origin !== origin) continue
       if (!this.#poolOf(entry)[placement].entries.has(entry)) continue
       listed.push(entry.signed)
@@ -315,7 +317,6 @@ export class TransactionPool {
       if (!isRefusal(review)) reviews.set(entry, review)
       else reviews.set(entry, { status: 'evicted', reason: review.reason, message: review.message })
     }
-    this.#counts.revalidated += affected.size
     return reviews
   }
 
@@ -332,6 +333,11 @@ export class TransactionPool {
     }
     this.#sweep = { at: now, pending: this.#pools.flatMap((pool) => [...pool.pending.entries]) }
   }
+}
+
+/** Callers may hold checksummed addresses. */
+function lowerCase(address: Address): Address {
+  return address.toLowerCase() as Address
 }
 
 function byArrival(left: Entry, right: Entry): number {

@@ -1,7 +1,7 @@
 import { InvalidTransactionError } from '../../evm/invalid-transaction.js'
 import { asInvalidTransaction, openJournal } from '../../evm/runner.js'
 import { highestFee } from '../../evm/tempo/fee-token.js'
-import type { PreparedTempoTransaction, TempoProtocol } from '../../evm/tempo/protocol.js'
+import type { PreparedTempoTransaction } from '../../evm/tempo/protocol.js'
 import type { Waivers } from '../../evm/transaction-checks.js'
 import { remainingLimitSlot } from '../../precompiles/account-keychain/limits.js'
 import { CallContext } from '../../precompiles/context.js'
@@ -14,17 +14,10 @@ import type { BlockEnvironment } from '../../protocol/block-environment.js'
 import { type Address, maxUint64 } from '../../protocol/bytes.js'
 import { min } from '../../protocol/math.js'
 import type { SignedTransaction } from '../../protocol/transaction/signed-transaction.js'
-import type { StateReader } from '../../state/reader.js'
 import { expiryMarginSeconds } from './field-limits.js'
 import { PoolRejectionError } from './rejection.js'
+import type { PoolView } from './view.js'
 import { anyChange, type Condition, type Terms } from './watchlist.js'
-
-/** The latest state, with the rules and the environment of the next block. */
-export interface PoolView {
-  readonly protocol: TempoProtocol
-  readonly block: BlockEnvironment
-  readonly state: StateReader
-}
 
 export interface Trial {
   readonly terms: Terms
