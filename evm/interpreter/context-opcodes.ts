@@ -1,3 +1,4 @@
+import type { Message } from '../frame.js'
 import type { Machine } from '../machine.js'
 import { halt, type Opcode, opcode } from './run-state.js'
 
@@ -5,9 +6,16 @@ function constant(code: number, name: string, read: (machine: Machine) => bigint
   return opcode(code, name, 2, (state, { machine }) => state.stack.push(read(machine)))
 }
 
-/** The opcodes that describe the transaction and the block. */
+function ofMessage(code: number, name: string, read: (message: Message) => bigint): Opcode {
+  return opcode(code, name, 2, (state, { message }) => state.stack.push(read(message)))
+}
+
+/** The opcodes that describe the message, the transaction and the block. */
 export const contextOpcodes: readonly Opcode[] = [
+  ofMessage(0x30, 'ADDRESS', ({ address }) => BigInt(address)),
   constant(0x32, 'ORIGIN', ({ origin }) => BigInt(origin)),
+  ofMessage(0x33, 'CALLER', ({ sender }) => BigInt(sender)),
+  ofMessage(0x34, 'CALLVALUE', ({ value }) => value),
   constant(0x3a, 'GASPRICE', ({ gasPrice }) => gasPrice),
   opcode(0x40, 'BLOCKHASH', 20, (state, { machine: { block } }) => {
     const number = state.stack.pop()

@@ -1,71 +1,58 @@
-import { Common, type CustomCrypto, Mainnet } from '@ethereumjs/common'
-import { EVM, EVMError, EVMMockBlockchain, type EVMOpts, NobleBN254 } from '@ethereumjs/evm'
-import { Address as StockAddress } from '@ethereumjs/util'
-import { hexToBytes } from '../../protocol/bytes.js'
+import { EVMError } from '@ethereumjs/evm'
+import { emptyBytes } from '../../protocol/bytes.js'
 import type { EvmVersion } from '../../protocol/evm-rules.js'
-import { keccak256 } from '../../protocol/hash.js'
 import { type FrameResult, type HaltReason, halted, type Message } from '../frame.js'
 import type { Machine } from '../machine.js'
-import { callOpcodes } from './call-opcodes.js'
-import { contextOpcodes } from './context-opcodes.js'
-import { verifyKzgProof } from './kzg.js'
-import { FrameAddress } from './run-state.js'
-import { stateOpcodes } from './state-opcodes.js'
-
-// @ethereumjs/evm runs one frame at a time: its loop, stack, memory and arithmetic. Every opcode
-// that looks beyond the frame is ours, so the stock EVM holds no state and all chains can share it.
-
-const evms = new Map<EvmVersion, EVM>()
-
-function evmFor(version: EvmVersion): EVM {
-  let evm = evms.get(version)
-  if (!evm) {
-    const kzg = { verifyProof: verifyKzgProof } as CustomCrypto['kzg']
-    evm = new EVM({
-      common: new Common({ chain: Mainnet, hardfork: version, customCrypto: { keccak256, kzg } }),
-      // Asked once for each frame's account, which none of the remaining stock opcodes reads.
-      stateManager: { getAccount: () => undefined } as unknown as EVMOpts['stateManager'],
-      blockchain: new EVMMockBlockchain(),
-      bn254: new NobleBN254(),
-      customOpcodes: [...contextOpcodes, ...stateOpcodes, ...callOpcodes],
-    })
-    evms.set(version, evm)
-  }
-  return evm
-}
+import { type Frame, halt, type RunState } from './run-state.js'
+import { openRunState, stockEvmFor } from './stock-evm.js'
 
 const stockErrors = EVMError.errorMessages
 
 const haltReasons: readonly (readonly [stockText: string, reason: HaltReason])[] = [
   [stockErrors.OUT_OF_GAS, 'OutOfGas'],
-  [stockErrors.INVALID_OPCODE, 'InvalidOpcode'],
-  [stockErrors.INVALID_JUMP, 'InvalidJump'],
   [stockErrors.STACK_UNDERFLOW, 'StackUnderflow'],
   [stockErrors.STACK_OVERFLOW, 'StackOverflow'],
 ]
 
+/** Runs one frame. The stock loop awaits every step, where this one awaits only those that ask. */
 export async function interpret(
   machine: Machine,
   message: Message,
   code: Uint8Array,
   calldata: Uint8Array,
 ): Promise<FrameResult> {
-  const frame = new FrameAddress(machine, message)
-  const { exceptionError, returnValue, executionGasUsed } = await evmFor(
-    machine.rules.opcodes,
-  ).runCode({
-    code,
-    data: calldata,
-    gasLimit: message.gas,
-    to: frame,
-    caller: new StockAddress(hexToBytes(message.sender)),
-    value: message.value,
-    isStatic: message.isStatic,
-  })
-  const error = exceptionError?.error
-  if (error === undefined || error === stockErrors.REVERT) {
-    const gasLeft = message.gas - executionGasUsed
-    return { status: error ? 'revert' : 'success', output: returnValue, gasLeft }
+  const { evm, instructions } = stockEvmFor(machine.rules.opcodes)
+  const { common } = evm
+  const frame: Frame = { machine, message, code, callData: calldata, haltReason: undefined }
+  const state = openRunState(evm, frame)
+  const { interpreter } = state
+  try {
+    for (let opCode = code[0]; opCode !== undefined; opCode = code[state.programCounter]) {
+      const instruction = instructions[opCode]
+      if (!instruction?.run) halt(frame, 'InvalidOpcode')
+      const { baseGas, price, run } = instruction
+      state.opCode = opCode
+      interpreter.useGas(price ? await price(state, baseGas, common) : baseGas)
+      state.programCounter++
+      const pending = run(state, common)
+      if (pending) await pending
+    }
+  } catch (error) {
+    if (!(error instanceof EVMError)) throw error
+    return resultOf(error, state, frame)
+  }
+  return { status: 'success', output: emptyBytes, gasLeft: state.gasLeft }
+}
+
+/** Stock opcodes end a frame by throwing, also where it succeeds. */
+function resultOf(
+  { error }: EVMError,
+  { interpreter, gasLeft }: RunState,
+  frame: Frame,
+): FrameResult {
+  if (error === stockErrors.STOP || error === stockErrors.REVERT) {
+    const output = interpreter._result.returnValue ?? emptyBytes
+    return { status: error === stockErrors.STOP ? 'success' : 'revert', output, gasLeft }
   }
   const reason = frame.haltReason ?? haltReasons.find(([text]) => error.startsWith(text))?.[1]
   if (!reason) throw new Error(`the interpreter stopped for an unknown reason: ${error}`)
@@ -73,8 +60,8 @@ export async function interpret(
 }
 
 export async function runBuiltIn(version: EvmVersion, message: Message): Promise<FrameResult> {
-  const evm = evmFor(version)
-  const builtIn = evm.getPrecompile(new StockAddress(hexToBytes(message.codeAddress)))
+  const { evm } = stockEvmFor(version)
+  const builtIn = evm.getPrecompile(message.codeAddress)
   if (!builtIn) throw new Error(`${version} has no precompile at ${message.codeAddress}`)
   const { exceptionError, returnValue, executionGasUsed } = await builtIn({
     data: message.input,

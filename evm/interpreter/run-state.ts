@@ -1,6 +1,5 @@
 import { EVMError, type EVMOpts } from '@ethereumjs/evm'
-import { Address as StockAddress } from '@ethereumjs/util'
-import { type Address, emptyBytes, hexToBytes, wordToAddress } from '../../protocol/bytes.js'
+import { type Address, emptyBytes, wordToAddress } from '../../protocol/bytes.js'
 import { coldAccountSurcharge, warmAccessGas } from '../../protocol/gas-prices.js'
 import type { HaltReason, Message } from '../frame.js'
 import type { Machine } from '../machine.js'
@@ -8,21 +7,12 @@ import type { Machine } from '../machine.js'
 export type Opcode = Extract<NonNullable<EVMOpts['customOpcodes']>[number], { opcodeName: string }>
 export type RunState = Parameters<Opcode['logicFunction']>[0]
 
-/**
- * The address of the running frame, which is how our opcodes find their transaction. It is the
- * only value that the stock interpreter hands them without keeping it on the shared EVM object.
- */
-export class FrameAddress extends StockAddress {
+/** The running frame. It stands in for the stock environment, of which two fields are still read. */
+export interface Frame extends Pick<RunState['env'], 'code' | 'callData'> {
   readonly machine: Machine
   readonly message: Message
   /** Set where one of our opcodes halted the frame. */
   haltReason: HaltReason | undefined
-
-  constructor(machine: Machine, message: Message) {
-    super(hexToBytes(message.address))
-    this.machine = machine
-    this.message = message
-  }
 }
 
 /** An opcode that pays for itself beyond `baseGas`, through `interpreter.useGas`. */
@@ -30,22 +20,22 @@ export function opcode(
   code: number,
   name: string,
   baseGas: number,
-  run: (state: RunState, frame: FrameAddress) => void | Promise<void>,
+  run: (state: RunState, frame: Frame) => void | Promise<void>,
 ): Opcode {
   return {
     opcode: code,
     opcodeName: name,
     baseFee: baseGas,
-    logicFunction: (state) => run(state, state.env.address as FrameAddress),
+    logicFunction: (state) => run(state, state.env as unknown as Frame),
   }
 }
 
-export function halt(frame: FrameAddress, reason: HaltReason): never {
+export function halt(frame: Frame, reason: HaltReason): never {
   frame.haltReason = reason
   throw new EVMError(EVMError.errorMessages.INTERNAL_ERROR)
 }
 
-export function requireMutable(frame: FrameAddress): void {
+export function requireMutable(frame: Frame): void {
   if (frame.message.isStatic) halt(frame, 'StaticStateChange')
 }
 

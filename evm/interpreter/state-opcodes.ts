@@ -11,7 +11,7 @@ import {
 import { isEmptyAccount } from '../../state/reader.js'
 import { transfer } from '../machine.js'
 import {
-  type FrameAddress,
+  type Frame,
   halt,
   type Opcode,
   opcode,
@@ -28,7 +28,7 @@ import {
 function accountQuery(
   code: number,
   name: string,
-  read: (journal: FrameAddress['machine']['journal'], address: Hex) => bigint,
+  read: (journal: Frame['machine']['journal'], address: Hex) => bigint,
 ): Opcode {
   return opcode(code, name, 0, (state, { machine }) => {
     const address = popAddress(state)
@@ -45,7 +45,7 @@ function popCopy(state: RunState): { to: number; from: bigint; size: number } {
   return { to, from, size }
 }
 
-function copyExternalCode(state: RunState, { machine }: FrameAddress): void {
+function copyExternalCode(state: RunState, { machine }: Frame): void {
   const address = popAddress(state)
   const { to, from, size } = popCopy(state)
   payForAccount(state, machine, address)
@@ -55,13 +55,13 @@ function copyExternalCode(state: RunState, { machine }: FrameAddress): void {
 }
 
 /** The stock opcode reports a read past the end as running out of gas. */
-function copyReturnData(state: RunState, frame: FrameAddress): void {
+function copyReturnData(state: RunState, frame: Frame): void {
   const { to, from, size } = popCopy(state)
   if (from + BigInt(size) > state.returnBytes.length) halt(frame, 'ReturnDataOutOfBounds')
   state.memory.write(to, size, state.returnBytes.subarray(Number(from), Number(from) + size))
 }
 
-function load(state: RunState, { machine, message: { address } }: FrameAddress): void {
+function load(state: RunState, { machine, message: { address } }: Frame): void {
   const key = state.stack.pop()
   const slot = machine.journal.slot(address, key)
   const gas = machine.journal.warmSlot(slot) ? warmAccessGas + coldSlotSurcharge : warmAccessGas
@@ -70,7 +70,7 @@ function load(state: RunState, { machine, message: { address } }: FrameAddress):
   state.stack.push(slot.value)
 }
 
-function store(state: RunState, frame: FrameAddress): void {
+function store(state: RunState, frame: Frame): void {
   requireMutable(frame)
   const { journal, rules, tracer } = frame.machine
   const { address } = frame.message
@@ -105,7 +105,7 @@ function log(topicCount: number): Opcode {
   })
 }
 
-function selfDestruct(state: RunState, frame: FrameAddress): void {
+function selfDestruct(state: RunState, frame: Frame): void {
   requireMutable(frame)
   const { journal, rules, tracer } = frame.machine
   const { address } = frame.message
