@@ -1,13 +1,14 @@
 import type { Allocation, GenesisAccount } from '../../../protocol/allocation.js'
 import { type Address, bigIntToHex, bytesToHex } from '../../../protocol/bytes.js'
 import { WorldState } from '../../../state/world-state.js'
-import { type CaseDifference, differenceIn } from './difference.js'
+import type { Difference } from '../case.js'
+import { differenceIn } from './difference.js'
 
 /** The roots decide, so nothing extra can hide. The accounts are compared to name the cause. */
 export function postStateDifference(
   accounts: Allocation,
   state: WorldState,
-): CaseDifference | undefined {
+): Difference | undefined {
   const expected = WorldState.fromAccounts(accounts)
   if (expected.root === state.root) return undefined
   for (const [address, account] of accounts) {
@@ -24,7 +25,7 @@ function accountDifference(
   address: Address,
   { nonce, balance, code, storage }: GenesisAccount,
   state: WorldState,
-): CaseDifference | undefined {
+): Difference | undefined {
   const account = state.account(address)
   if (!account) return { field: 'account', expected: 'present', actual: 'absent' }
   for (const [slot, value] of storage) {

@@ -26,19 +26,6 @@ export interface BlockchainCase {
   readonly postStateHash: Hex | undefined
 }
 
-/** Whether a parsed file maps names to blockchain tests. */
-export function isBlockchainTestFile(value: unknown): boolean {
-  return isObject(value) && Object.values(value).some(isCase)
-}
-
-function isCase(value: unknown): boolean {
-  return isObject(value) && 'genesisBlockHeader' in value && 'blocks' in value
-}
-
-function isObject(value: unknown): value is object {
-  return typeof value === 'object' && value !== null && !Array.isArray(value)
-}
-
 const caseFields = [
   'network',
   'config',
