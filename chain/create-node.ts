@@ -9,6 +9,7 @@ import { WorldState } from '../state/world-state.js'
 import { type Chain, stateAtHand } from './chain.js'
 import { type Clock, systemTime } from './clock.js'
 import { soloConsensus } from './consensus.js'
+import type { Epochs } from './epochs/epochs.js'
 import { checkMiningMode, Miner, type MiningMode } from './miner.js'
 import { SimulatedNode } from './node.js'
 import { TransactionPool } from './pool/transaction-pool.js'
@@ -20,6 +21,8 @@ import { MemoryStore } from './store/memory-store.js'
 export interface Runtime {
   readonly node: SimulatedNode
   readonly miner: Miner
+  /** Undefined on a chain without the option `epochs`. */
+  readonly epochs: Epochs | undefined
   warn(message: string): void
 }
 
@@ -31,28 +34,39 @@ export async function createRuntime(options: SimulatorOptions = {}): Promise<Run
   const history = reader.optional('history')?.quantity(64)
   const pool = new TransactionPool(options.pool)
 
-  const genesis = genesisOf(reader)
+  const baseGenesis = genesisOf(reader)
+  // Loaded on demand, which keeps BLS12-381 off an ordinary start.
+  const epochs = reader.optional('epochs')
+    ? (await import('./epochs/set-up.js')).setUpEpochs(baseGenesis, reader, warn)
+    : undefined
+  const { genesis, consensus } = epochs ?? { genesis: baseGenesis, consensus: soloConsensus }
   const { precompiles, zoneRuntimes } = options
   const network = new TempoNetwork(genesis, { precompiles, zoneRuntimes, onWarning: warn })
   const state = genesisState(genesis.alloc)
   const store = new MemoryStore(genesisBlock(genesis, state), state)
-  const chain: Chain = { genesis, network, store, consensus: soloConsensus, withState: stateAtHand }
+  const chain: Chain = { genesis, network, store, consensus, withState: stateAtHand }
 
   const node = new SimulatedNode(
     chain,
     { pool, clock: clockOf(reader, chain, warn), cheats: noChanges },
     history,
   )
-  return runtimeOf(node, mining, warn)
+  return runtimeOf(node, mining, warn, epochs?.attach(node))
 }
 
-export async function branchRuntime({ node, miner, warn }: Runtime): Promise<Runtime> {
-  return runtimeOf(await node.branch(), miner.mode, warn)
+export async function branchRuntime({ node, miner, warn, epochs }: Runtime): Promise<Runtime> {
+  const branch = await node.branch()
+  return runtimeOf(branch, miner.mode, warn, epochs?.forBranch(branch))
 }
 
-function runtimeOf(node: SimulatedNode, mining: MiningMode, warn: Runtime['warn']): Runtime {
+function runtimeOf(
+  node: SimulatedNode,
+  mining: MiningMode,
+  warn: Runtime['warn'],
+  epochs: Epochs | undefined,
+): Runtime {
   const miner = new Miner(node, mining, (error) => warn(`a block could not be mined: ${error}`))
-  return { node, miner, warn }
+  return { node, miner, warn, epochs }
 }
 
 /** States cannot change, so every chain on the dev genesis starts from the same one. */

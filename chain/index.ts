@@ -1,3 +1,6 @@
 export { InputError, NotImplementedError, TempoSimError } from '../protocol/errors.js'
+export { ChainHaltedError } from './epochs/errors.js'
+export type { Fault } from './epochs/faults.js'
+export type { EpochRecord } from './epochs/record.js'
 export { createSimulator, type Simulator } from './simulator.js'
 export type { SimulatorOptions } from './simulator-options.js'

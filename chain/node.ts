@@ -15,6 +15,7 @@ import { BlockBuilder } from './block-builder.js'
 import { type Chain, type ExecutionView, headerAfter, viewAt } from './chain.js'
 import type { Cheat } from './cheats.js'
 import { afterBlock, type Clock, nextBlockTime } from './clock.js'
+import type { ConsensusMemo } from './consensus.js'
 import { runNative } from './native.js'
 import type { TransactionPool } from './pool/transaction-pool.js'
 import { Snapshots } from './snapshots.js'
@@ -41,6 +42,8 @@ export interface Moment {
   readonly clock: Clock
   /** Changes since the head that no transaction made. The next block takes them in. */
   readonly cheats: StateChanges
+  /** Stands in for the head's memo, where that was amended since. The next block takes it in. */
+  readonly memo?: ConsensusMemo
 }
 
 /** Why a valid transaction may have to wait for a later block. */
@@ -84,6 +87,11 @@ export class SimulatedNode {
     return this.#moment.cheats
   }
 
+  /** What consensus will build the next block on. */
+  get memo(): ConsensusMemo {
+    return this.#moment.memo ?? this.chain.store.head.memo
+  }
+
   /** The head's state with the cheats since. It stays as it is when the chain moves on. */
   get state(): StateReader {
     if (!this.#latestState) {
@@ -121,12 +129,19 @@ export class SimulatedNode {
     })
   }
 
+  /** Tells consensus something between blocks, such as that a validator went offline. */
+  amendMemo(amended: () => ConsensusMemo): Promise<void> {
+    return this.inTurn(() => {
+      this.#moment = { ...this.#moment, memo: amended() }
+    })
+  }
+
   /** Mines one block from the pool. With `skipsEmpty`, none where no transaction could go in. */
   mineBlock(skipsEmpty = false): Promise<StoredBlock | undefined> {
     return this.inTurn(async () => {
       const { store } = this.chain
       const builder = await BlockBuilder.open(this.chain, {
-        parent: store.head,
+        parent: { ...store.head, memo: this.memo },
         parentState: store.state(this.head.number),
         cheats: this.cheats,
         time: nextBlockTime(this.clock, timestampMillis(this.head)),

@@ -11,6 +11,7 @@ import { type Hardfork, hardforks, latestHardfork, parseHardfork } from '../prot
 import { JsonReader, readJson } from '../protocol/input/reader.js'
 import { nearMiss } from '../protocol/input/spelling.js'
 import { devGenesis } from './dev/genesis.js'
+import type { EpochOptions } from './epochs/options.js'
 import type { MiningMode } from './miner.js'
 import type { PoolOptions } from './pool/options.js'
 
@@ -32,6 +33,8 @@ export interface SimulatorOptions {
   /** `'auto'` by default. */
   readonly mining?: MiningMode | undefined
   readonly pool?: PoolOptions | undefined
+  /** Runs validators and their key ceremonies, where by default one proposer makes every block. */
+  readonly epochs?: EpochOptions | undefined
   /** How many blocks behind the head are kept. All by default. */
   readonly history?: Quantity | undefined
   /** Precompiles of your own, from `tempo-sim/precompiles`. */
@@ -51,6 +54,7 @@ const optionNames = Object.keys({
   clock: true,
   mining: true,
   pool: true,
+  epochs: true,
   history: true,
   precompiles: true,
   zoneRuntimes: true,

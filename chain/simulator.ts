@@ -7,6 +7,7 @@ import { decodeTransaction } from '../protocol/transaction/envelope.js'
 import { type Cheat, deal, setCode, setNonce, setStorage } from './cheats.js'
 import { advanced, withNextTime } from './clock.js'
 import { branchRuntime, createRuntime, type Runtime } from './create-node.js'
+import type { Epochs } from './epochs/epochs.js'
 import type { MiningMode } from './miner.js'
 import type { Quantity, SimulatorOptions } from './simulator-options.js'
 
@@ -27,6 +28,13 @@ export class Simulator {
   get hardfork(): Hardfork {
     const { chain, head } = this.#runtime.node
     return chain.network.rulesAt(head.timestamp).hardfork
+  }
+
+  /** The validators, their ceremonies and their faults. */
+  get epochs(): Epochs {
+    const { epochs } = this.#runtime
+    if (!epochs) throw new InputError('this chain has no validators: see the option epochs')
+    return epochs
   }
 
   /** Mines blocks from the pool, empty ones if need be. */

@@ -1,6 +1,7 @@
 import { type Hardfork, hardforks } from './hardforks.js'
 import { blockRules } from './rules/block.js'
 import { channelsRules } from './rules/channels.js'
+import { epochsRules } from './rules/epochs.js'
 import { exchangeRules } from './rules/exchange.js'
 import { executionRules } from './rules/execution.js'
 import { feesRules } from './rules/fees.js'
@@ -25,6 +26,7 @@ function table(hardfork: Hardfork) {
     ...feesRules(since),
     ...keychainRules(since),
     ...validatorsRules(since),
+    ...epochsRules(since),
     ...exchangeRules(since),
     ...channelsRules(since),
   }

@@ -9,7 +9,7 @@ import { isValidSystemTransaction } from '../../protocol/transaction/system-tran
 import { checkHeader } from '../block/header-checks.js'
 import { expectField, InvalidBlockError } from '../block/invalid-block.js'
 
-const maxExtraDataSize = 10 * 1024
+export const maxExtraDataSize = 10 * 1024
 const gasTarget = 10_000_000n
 const minBaseFee = 600_000_000n
 export const maxBaseFee = 12_000_000_000n
