@@ -1,0 +1,73 @@
+import { bigIntToBytes, concatBytes, type Hex, hexToBytes } from '../../protocol/bytes.js'
+
+const opcodes: Record<string, number> = {
+  STOP: 0x00,
+  ADD: 0x01,
+  SUB: 0x03,
+  ADDRESS: 0x30,
+  CALLDATALOAD: 0x35,
+  CALLDATASIZE: 0x36,
+  CALLDATACOPY: 0x37,
+  CODECOPY: 0x39,
+  RETURNDATASIZE: 0x3d,
+  RETURNDATACOPY: 0x3e,
+  MILLISTIMESTAMP: 0x4f,
+  POP: 0x50,
+  MLOAD: 0x51,
+  MSTORE: 0x52,
+  SLOAD: 0x54,
+  SSTORE: 0x55,
+  JUMP: 0x56,
+  MSIZE: 0x59,
+  GAS: 0x5a,
+  TSTORE: 0x5d,
+  DUP1: 0x80,
+  DUP3: 0x82,
+  LOG0: 0xa0,
+  LOG1: 0xa1,
+  CREATE: 0xf0,
+  CALL: 0xf1,
+  CALLCODE: 0xf2,
+  RETURN: 0xf3,
+  DELEGATECALL: 0xf4,
+  STATICCALL: 0xfa,
+  REVERT: 0xfd,
+  INVALID: 0xfe,
+  SELFDESTRUCT: 0xff,
+}
+
+/** Opcodes by name. A number is pushed, with the shortest PUSH that holds it. */
+export function assemble(source: string): Uint8Array {
+  const parts = source.match(/\S+/g)?.map((word) => {
+    const opcode = opcodes[word]
+    if (opcode !== undefined) return Uint8Array.of(opcode)
+    const value = bigIntToBytes(BigInt(word))
+    return concatBytes(Uint8Array.of(0x5f + value.length), value)
+  })
+  return concatBytes(...(parts ?? []))
+}
+
+/** For a runtime of 1 to 255 bytes, which makes the part before it 9 bytes long. */
+export function initCode(runtime: Uint8Array): Uint8Array {
+  return concatBytes(assemble(`${runtime.length} DUP1 9 0 CODECOPY 0 RETURN`), runtime)
+}
+
+export const callKinds = ['CALL', 'STATICCALL', 'DELEGATECALL', 'CALLCODE'] as const
+
+/**
+ * Passes on what `forwardedInput` describes. It stores whether the call succeeded, logs the gas
+ * that is left, and returns the success flag followed by the callee's output.
+ */
+export function forwarder(kind: (typeof callKinds)[number]): Uint8Array {
+  const value = kind === 'CALL' || kind === 'CALLCODE' ? '0' : ''
+  return assemble(`
+    64 CALLDATASIZE SUB  DUP1 64 0 CALLDATACOPY
+    0 0 DUP3 0 ${value} 0 CALLDATALOAD 32 CALLDATALOAD ${kind}
+    DUP1 0 SSTORE  0 MSTORE  RETURNDATASIZE 0 32 RETURNDATACOPY
+    GAS 0 0 LOG1
+    RETURNDATASIZE 32 ADD 0 RETURN`)
+}
+
+export function forwardedInput(target: Hex, data: Uint8Array, gas = 2n ** 32n): Uint8Array {
+  return concatBytes(new Uint8Array(12), hexToBytes(target), bigIntToBytes(gas, 32), data)
+}
