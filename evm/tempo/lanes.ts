@@ -95,8 +95,9 @@ export class Lanes {
     }
   }
 
+  /** Without subblocks no gas is shared, so it takes no validator set to see an overflow. */
   close(): void {
-    if (!this.#rules.hasSubblocks) this.#checkSharedGas([])
+    if (!this.#rules.hasSubblocks) this.#checkIncentiveGas(0n)
   }
 
   #countForProposer({ transaction }: SignedTransaction, gasUsed: bigint): boolean {
@@ -157,9 +158,12 @@ export class Lanes {
       incentiveGas += share - reserved
     }
     if (unmatched.length > 0) throw subblockFault('subblocks are not in their declared order')
-    if (this.#incentiveGasUsed > incentiveGas) {
-      const message = `${this.#incentiveGasUsed} gas lies outside the lanes, and ${incentiveGas} may`
-      throw new InvalidBlockError('LaneGas', message)
-    }
+    this.#checkIncentiveGas(incentiveGas)
+  }
+
+  #checkIncentiveGas(allowed: bigint): void {
+    if (this.#incentiveGasUsed <= allowed) return
+    const message = `${this.#incentiveGasUsed} gas lies outside the lanes, and ${allowed} may`
+    throw new InvalidBlockError('LaneGas', message)
   }
 }
