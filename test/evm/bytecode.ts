@@ -4,7 +4,9 @@ const opcodes: Record<string, number> = {
   STOP: 0x00,
   ADD: 0x01,
   SUB: 0x03,
+  CLZ: 0x1e,
   ADDRESS: 0x30,
+  ORIGIN: 0x32,
   CALLDATALOAD: 0x35,
   CALLDATASIZE: 0x36,
   CALLDATACOPY: 0x37,
@@ -70,4 +72,9 @@ export function forwarder(kind: (typeof callKinds)[number]): Uint8Array {
 
 export function forwardedInput(target: Hex, data: Uint8Array, gas = 2n ** 32n): Uint8Array {
   return concatBytes(new Uint8Array(12), hexToBytes(target), bigIntToBytes(gas, 32), data)
+}
+
+/** Returns the word that `source` leaves on top of the stack. */
+export function returning(source: string): Uint8Array {
+  return assemble(`${source} 0 MSTORE 32 0 RETURN`)
 }
