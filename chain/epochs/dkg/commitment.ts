@@ -2,12 +2,8 @@ import { mulAddUnsafe, normalizeZ } from '@noble/curves/abstract/curve.js'
 import { bls12_381 } from '@noble/curves/bls12-381.js'
 import { bigIntToHex, bytesToBigInt, type Hex } from '../../../protocol/bytes.js'
 import { derive } from '../seed.js'
+import { combinePoints, G2, multiplesOfGenerator, type Point } from './point-sums.js'
 import { abscissa, Fr, type Polynomial } from './polynomial.js'
-
-// Nothing here runs in constant time: every secret follows from a seed that is no secret.
-
-const G2 = bls12_381.G2.Point
-type Point = typeof G2.BASE
 
 /** A polynomial's coefficients times the generator of G2 (Feldman). */
 export type Commitment = readonly Point[]
@@ -18,17 +14,8 @@ export interface Delivery {
   readonly shares: readonly bigint[]
 }
 
-/** From this degree on, a ceremony repays a wider table of the generator's multiples. */
-const wideTableDegree = 30
-const wideTableBits = 11
-let wideGenerator: Point | undefined
-
 export function commit(polynomial: Polynomial): Commitment {
-  if (polynomial.length > wideTableDegree) {
-    wideGenerator ??= G2.fromAffine(G2.BASE.toAffine()).precompute(wideTableBits)
-  }
-  const generator = wideGenerator ?? G2.BASE
-  return polynomial.map((coefficient) => generator.multiplyUnsafe(coefficient))
+  return multiplesOfGenerator(polynomial)
 }
 
 /** Compressed points. noble's `toBytes` checks the subgroup, which costs more than `commit`. */
@@ -80,7 +67,7 @@ function areAllValid(deliveries: readonly Delivery[], salt: string): boolean {
 
   const points = powers.map((power) => {
     const column = deliveries.map(({ commitment }) => commitment[power] ?? G2.ZERO)
-    return mulAddUnsafe(G2, column, dealerWeights)
+    return combinePoints(column, dealerWeights)
   })
   const scalars = powers.map((power) =>
     dot(

@@ -2,6 +2,7 @@ import { bls12_381 } from '@noble/curves/bls12-381.js'
 import { describe, expect, test } from 'vitest'
 import { commit, encodeCommitment, findBadShares } from '../../../chain/epochs/dkg/commitment.js'
 import { dealerLogSize, encodeDealerLog } from '../../../chain/epochs/dkg/dealer-log.js'
+import { combinePoints, multiplesOfGenerator } from '../../../chain/epochs/dkg/point-sums.js'
 import { Fr, seededPolynomial, shareAt } from '../../../chain/epochs/dkg/polynomial.js'
 import { maxFaults, quorum } from '../../../chain/epochs/dkg/quorum.js'
 import { combineSignatures, signBls, verifyBls } from '../../../chain/epochs/dkg/threshold.js'
@@ -19,6 +20,25 @@ test.each([
   [100, 33, 67],
 ])('of %i validators %i may be faulty, and %i are a quorum', (size, faults, needed) => {
   expect([maxFaults(size), quorum(size)]).toEqual([faults, needed])
+})
+
+describe('sums in bulk', () => {
+  test("give noble's multiples of the generator", () => {
+    const scalars = [0n, 1n, 255n, 256n, Fr.neg(1n), ...seededPolynomial(11, 'multiples')]
+
+    expect(multiplesOfGenerator(scalars).map((point) => point.toAffine())).toEqual(
+      scalars.map((scalar) => G2.BASE.multiplyUnsafe(scalar).toAffine()),
+    )
+  })
+
+  test('cope with equal, opposite and zero points', () => {
+    const logarithms = [5n, 5n, 7n, Fr.neg(7n), 0n, ...seededPolynomial(11, 'points')]
+    const weights = logarithms.map((_, index) => (index < 5 ? 3n : BigInt(index) ** 7n))
+    const total = logarithms.reduce((sum, each, index) => sum + each * weights[index]!, 0n)
+    const points = logarithms.map((each) => G2.BASE.multiplyUnsafe(each))
+
+    expect(combinePoints(points, weights).equals(G2.BASE.multiply(Fr.create(total)))).toBe(true)
+  })
 })
 
 describe('commitments', () => {
