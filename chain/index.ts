@@ -2,5 +2,6 @@ export { InputError, NotImplementedError, TempoSimError } from '../protocol/erro
 export { ChainHaltedError } from './epochs/errors.js'
 export type { Fault } from './epochs/faults.js'
 export type { EpochRecord } from './epochs/record.js'
+export { RpcError } from './rpc/errors.js'
 export { createSimulator, type Simulator } from './simulator.js'
 export type { SimulatorOptions } from './simulator-options.js'

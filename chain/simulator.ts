@@ -9,7 +9,17 @@ import { advanced, withNextTime } from './clock.js'
 import { branchRuntime, createRuntime, type Runtime } from './create-node.js'
 import type { Epochs } from './epochs/epochs.js'
 import type { MiningMode } from './miner.js'
+import { type MessageListener, RpcConnection } from './rpc/connection.js'
 import type { Quantity, SimulatorOptions } from './simulator-options.js'
+import {
+  type DevAccounts,
+  type RequestFunction,
+  type SimulatorChain,
+  type SimulatorTransport,
+  viemAccounts,
+  viemChain,
+  viemTransport,
+} from './viem-bindings.js'
 
 /** Users' values go through the reader that files do, so that a bad one is named. */
 function argument(name: string, value: unknown): JsonReader {
@@ -18,10 +28,42 @@ function argument(name: string, value: unknown): JsonReader {
 
 /** A Tempo chain in this process. */
 export class Simulator {
+  /** Sends a JSON-RPC request (EIP-1193). It fails with an `RpcError`. */
+  readonly request: RequestFunction
   readonly #runtime: Runtime
+  readonly #connection: RpcConnection
 
   constructor(runtime: Runtime) {
+    const connection = new RpcConnection(runtime)
     this.#runtime = runtime
+    this.#connection = connection
+    this.request = connection.request.bind(connection) as RequestFunction
+  }
+
+  /** viem's Tempo chain, with this chain's id and the fork of its latest block. */
+  get chain(): SimulatorChain {
+    return viemChain(this.#runtime.node.chain.network.config.chainId, this.hardfork)
+  }
+
+  /** The ten accounts that the dev genesis funds, as viem accounts. */
+  get accounts(): DevAccounts {
+    return viemAccounts()
+  }
+
+  /** A viem transport that never retries, and that pushes new blocks and events as they happen. */
+  transport(): SimulatorTransport {
+    return viemTransport(new RpcConnection(this.#runtime))
+  }
+
+  /** Hears the notifications of subscriptions made with `request` (EIP-1193). */
+  on(event: 'message', listener: MessageListener): this {
+    this.#connection.on(event, listener)
+    return this
+  }
+
+  removeListener(event: 'message', listener: MessageListener): this {
+    this.#connection.removeListener(event, listener)
+    return this
   }
 
   /** The fork of the latest block. */
