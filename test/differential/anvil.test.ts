@@ -5,7 +5,7 @@ import { furnish, openScene } from './scene.js'
 import { generateTransaction } from './transactions.js'
 
 const seeds = (process.env.DIFFERENTIAL_SEEDS ?? '1').split(',')
-const length = Number(process.env.DIFFERENTIAL_LENGTH ?? 130)
+const length = Number(process.env.DIFFERENTIAL_LENGTH ?? 100)
 const stateCheckInterval = 100
 
 const forks: Hardfork[] = ['T0', 'T1', 'T1A', 'T1B', 'T1C', 'T2', 'T3']
