@@ -10,6 +10,7 @@ import { type Chain, stateAtHand } from './chain.js'
 import { type Clock, systemTime } from './clock.js'
 import { soloConsensus } from './consensus.js'
 import type { Epochs } from './epochs/epochs.js'
+import { UndoneBlocks } from './explain/undone-blocks.js'
 import { checkMiningMode, Miner, type MiningMode } from './miner.js'
 import { SimulatedNode } from './node.js'
 import { TransactionPool } from './pool/transaction-pool.js'
@@ -23,6 +24,7 @@ export interface Runtime {
   readonly miner: Miner
   /** Undefined on a chain without the option `epochs`. */
   readonly epochs: Epochs | undefined
+  readonly undone: UndoneBlocks
   warn(message: string): void
 }
 
@@ -66,7 +68,9 @@ function runtimeOf(
   epochs: Epochs | undefined,
 ): Runtime {
   const miner = new Miner(node, mining, (error) => warn(`a block could not be mined: ${error}`))
-  return { node, miner, warn, epochs }
+  const undone = new UndoneBlocks()
+  node.listeners.add(undone)
+  return { node, miner, warn, epochs, undone }
 }
 
 /** States cannot change, so every chain on the dev genesis starts from the same one. */

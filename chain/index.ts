@@ -2,6 +2,7 @@ export { InputError, NotImplementedError, TempoSimError } from '../protocol/erro
 export { ChainHaltedError } from './epochs/errors.js'
 export type { Fault } from './epochs/faults.js'
 export type { EpochRecord } from './epochs/record.js'
+export type { Explanation, GasPart } from './explain/explanation.js'
 export { RpcError } from './rpc/errors.js'
 export { createSimulator, type Simulator } from './simulator.js'
 export type { SimulatorOptions } from './simulator-options.js'

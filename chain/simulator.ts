@@ -1,3 +1,4 @@
+import type { Abi } from 'abitype'
 import type { Address, Hex } from '../protocol/bytes.js'
 import { InputError } from '../protocol/errors.js'
 import { nextFork } from '../protocol/fork-schedule.js'
@@ -8,7 +9,11 @@ import { type Cheat, deal, setCode, setNonce, setStorage } from './cheats.js'
 import { advanced, withNextTime } from './clock.js'
 import { branchRuntime, createRuntime, type Runtime } from './create-node.js'
 import type { Epochs } from './epochs/epochs.js'
+import { explainTransaction } from './explain/explain.js'
+import type { Explanation } from './explain/explanation.js'
 import type { MiningMode } from './miner.js'
+import { exportFixture, type FixtureLabels } from './recording.js'
+import type { FixtureJson } from './replay/write-fixture.js'
 import { type MessageListener, RpcConnection } from './rpc/connection.js'
 import type { Quantity, SimulatorOptions } from './simulator-options.js'
 import {
@@ -192,6 +197,16 @@ export class Simulator {
     await this.setNextBlockTimestamp({ timestamp: next.time })
     await node.mineBlock()
     return next.hardfork
+  }
+
+  /** What became of a transaction, and why. `abi` names what ordinary contracts do. */
+  async explain(hash: Hex, { abi }: { abi?: Abi | undefined } = {}): Promise<Explanation> {
+    return explainTransaction(this.#runtime, argument('hash', hash).hash(), abi)
+  }
+
+  /** The run so far, cheats included, as JSON that `tempo-sim replay` passes. */
+  exportFixture(labels: FixtureLabels = {}): Promise<FixtureJson> {
+    return exportFixture(this.#runtime.node, labels)
   }
 
   /** Stops mining and lets go of what the simulator holds. Reading it afterwards is not promised. */

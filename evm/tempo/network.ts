@@ -27,15 +27,17 @@ export interface TempoNetworkOptions {
 export class TempoNetwork implements Network<TempoHeader> {
   readonly config: ChainConfig
   readonly precompiles: PrecompileRegistry
+  readonly zoneRuntimes: ZoneRuntimes
   readonly #activation: ActivationContext
 
   constructor(genesis: Pick<Genesis, 'config' | 'timestamp'>, options: TempoNetworkOptions = {}) {
     this.config = genesis.config
     this.precompiles = new PrecompileRegistry(options.precompiles)
+    this.zoneRuntimes = options.zoneRuntimes ?? {}
     const warned = new Set<string>()
     this.#activation = {
       precompiles: this.precompiles,
-      zoneRuntimes: options.zoneRuntimes ?? {},
+      zoneRuntimes: this.zoneRuntimes,
       genesisRules: this.rulesAt(genesis.timestamp),
       warn(message) {
         if (!warned.has(message)) options.onWarning?.(message)
