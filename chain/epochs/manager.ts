@@ -31,7 +31,7 @@ import { abridgedOutcomeWarning, warningsOf } from './warnings.js'
 export type Head = Omit<ProposalRequest, 'timestamp' | 'rules'>
 
 /** The epoch that the next block falls in. */
-export interface OpenEpoch {
+interface OpenEpoch {
   readonly term: Term
   readonly memo: EpochMemo
   readonly faults: EpochFaults

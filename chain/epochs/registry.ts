@@ -39,7 +39,7 @@ export interface Registry {
 }
 
 /** The chain after a block. */
-export interface ChainPoint {
+interface ChainPoint {
   readonly config: ChainConfig
   readonly parent: TempoHeader
   readonly state: StateReader

@@ -1,5 +1,5 @@
 /** What the block at an offset within its epoch is for. */
-export type Phase = 'dealing' | 'midpoint' | 'logs' | 'boundary'
+type Phase = 'dealing' | 'midpoint' | 'logs' | 'boundary'
 
 export function phaseAt(offset: bigint, length: bigint): Phase {
   if (offset === length - 1n) return 'boundary'

@@ -10,7 +10,7 @@ import { readEpochSettings } from './options.js'
 import { comfortableEpochLength } from './schedule.js'
 import { seededValidators } from './validators.js'
 
-export interface EpochSetUp {
+interface EpochSetUp {
   readonly genesis: Genesis
   readonly consensus: Consensus
   /** Refuses a chain that names no committee, and warns of one that cannot be run as it is. */

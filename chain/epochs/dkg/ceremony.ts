@@ -14,7 +14,7 @@ import { maxFaults, quorum } from './quorum.js'
 import { outputOf, type Sharing } from './sharing.js'
 import { roundSummary } from './transcript.js'
 
-export interface CeremonyParameters {
+interface CeremonyParameters {
   readonly rules: Rules
   readonly epoch: number
   /** Its players are the dealers. */

@@ -9,7 +9,7 @@ import { abscissa, Fr, type Polynomial } from './polynomial.js'
 export type Commitment = readonly Point[]
 
 /** What one dealer sent: its commitment, and a share for the player at each index. */
-export interface Delivery {
+interface Delivery {
   readonly commitment: Commitment
   readonly shares: readonly bigint[]
 }

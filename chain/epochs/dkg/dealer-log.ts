@@ -6,7 +6,7 @@ import { encodeList, roundMessage } from './transcript.js'
 
 export type Signer = (publicKey: Hex, message: NamespacedMessage) => Hex
 
-export interface DealerLog {
+interface DealerLog {
   readonly dealer: Hex
   readonly commitment: readonly Hex[]
   readonly players: readonly Hex[]

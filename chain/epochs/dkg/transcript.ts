@@ -15,7 +15,7 @@ import { encodeVarint } from '../../../protocol/varint.js'
 /** The part of an outcome that a ceremony produces, and that a failed one repeats. */
 export type DkgOutput = Omit<DkgOutcome, 'epoch' | 'nextPlayers' | 'isNextFullDkg'>
 
-export interface RoundParameters {
+interface RoundParameters {
   readonly epoch: number
   /** Undefined in a ceremony that makes a new group key. */
   readonly previous: DkgOutput | undefined
