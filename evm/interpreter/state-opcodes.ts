@@ -10,19 +10,18 @@ import {
 } from '../../protocol/gas-prices.js'
 import { isEmptyAccount } from '../../state/reader.js'
 import { transfer } from '../machine.js'
+import { copyToMemory, popCopy } from './memory-opcodes.js'
 import {
   type Frame,
   halt,
   type Opcode,
   opcode,
   payForAccount,
-  payForMemory,
   popAddress,
   popMemoryRange,
   type RunState,
   readMemory,
   requireMutable,
-  wordsOf,
 } from './run-state.js'
 
 function accountQuery(
@@ -37,28 +36,18 @@ function accountQuery(
   })
 }
 
-/** Pops a memory offset, a source offset and a size, and pays for the copy. */
-function popCopy(state: RunState): { to: number; from: bigint; size: number } {
-  const [offset, from, length] = state.stack.popN(3) as [bigint, bigint, bigint]
-  state.interpreter.useGas(3n * wordsOf(length))
-  const { offset: to, size } = payForMemory(state, offset, length)
-  return { to, from, size }
-}
-
 function copyExternalCode(state: RunState, { machine }: Frame): void {
   const address = popAddress(state)
-  const { to, from, size } = popCopy(state)
+  const copy = popCopy(state)
   payForAccount(state, machine, address)
-  const padded = new Uint8Array(size)
-  padded.set(machine.journal.code(address).subarray(Number(from), Number(from) + size))
-  state.memory.write(to, size, padded)
+  copyToMemory(state, copy, machine.journal.code(address))
 }
 
 /** The stock opcode reports a read past the end as running out of gas. */
 function copyReturnData(state: RunState, frame: Frame): void {
-  const { to, from, size } = popCopy(state)
-  if (from + BigInt(size) > state.returnBytes.length) halt(frame, 'ReturnDataOutOfBounds')
-  state.memory.write(to, size, state.returnBytes.subarray(Number(from), Number(from) + size))
+  const copy = popCopy(state)
+  if (copy.from + BigInt(copy.size) > state.returnBytes.length) halt(frame, 'ReturnDataOutOfBounds')
+  copyToMemory(state, copy, state.returnBytes)
 }
 
 function load(state: RunState, { machine, message: { address } }: Frame): void {

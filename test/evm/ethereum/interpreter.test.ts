@@ -26,6 +26,20 @@ describe('the interpreter', () => {
   test.each<[string, Uint8Array, bigint]>([
     ['its calldata', op('CALLDATALOAD', 0), 0xabn << 248n],
     ['the size of its code', hexToBytes('0x38'), 9n],
+    [
+      'zeros after a copy of its calldata',
+      concatBytes(op('MSTORE', 0, maxUint256), op('CALLDATACOPY', 0, 0, 31), op('MLOAD', 0)),
+      (0xabn << 248n) + 0xffn,
+    ],
+    [
+      'zeros for a copy from the highest offset',
+      concatBytes(
+        op('MSTORE', 0, maxUint256),
+        op('CALLDATACOPY', 0, maxUint256, 32),
+        op('MLOAD', 0),
+      ),
+      0n,
+    ],
     ['its address', hexToBytes('0x30'), BigInt(contract)],
     ['its caller', hexToBytes('0x33'), BigInt(sender)],
     ['its value', hexToBytes('0x34'), 5n],
@@ -69,6 +83,15 @@ describe('the interpreter', () => {
       status: 'revert',
       gasUsed: 21_006n,
     })
+  })
+
+  // EIP-3541 is about deployed code. @ethereumjs/vm applies it to revert data as well.
+  test.each([
+    ['RETURN', 'halt'],
+    ['REVERT', 'revert'],
+  ] as const)('init code that ends in %s with 0xef is a %s', async (name, status) => {
+    const data = concatBytes(op('MSTORE', 0, 0xef), op(name, 31, 1))
+    expect(await run(emptyBytes, { to: undefined, data })).toMatchObject({ status })
   })
 
   test('runs a loop', async () => {
