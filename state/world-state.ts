@@ -145,6 +145,11 @@ export class WorldState implements StateReader {
     return new WorldState(trie, provider)
   }
 
+  /** The same state and the same nodes in memory, with another provider for the rest. */
+  withProvider(provider: StateProvider): WorldState {
+    return new WorldState(this.trie, provider)
+  }
+
   /** Accounts in the order of their hashed addresses, from `start` on. */
   *hashedAccounts(start: Hex = '0x'): Generator<[Hex, TrieAccount]> {
     for (const [key, { account, storage }] of this.trie.leaves(hexToPath(start), this.provider)) {

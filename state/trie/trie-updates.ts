@@ -1,6 +1,7 @@
 import type { Address, Hex } from '../../protocol/bytes.js'
 import type { Account } from '../reader.js'
 import { type Path, pathToHex } from './path.js'
+import { emptyProvider } from './provider.js'
 import type { AccountWrite, StateTrie } from './state-trie.js'
 
 /** The RLP of each node written and undefined for each one removed, in the order of the paths. */
@@ -36,6 +37,18 @@ export interface TrieUpdates {
   readonly accountNodes: NodeUpdates
   /** In the order of the hashed addresses. */
   readonly accounts: readonly AccountUpdate[]
+  /** What the same nodes, accounts and slots held before, in the same order. */
+  replaced(): ReplacedValues
+}
+
+/** Storage that was wiped counts as empty here. */
+export interface ReplacedValues {
+  readonly accountNodes: NodeUpdates
+  readonly accounts: readonly {
+    readonly account: TrieAccount | undefined
+    readonly storageNodes: NodeUpdates
+    readonly slots: readonly bigint[]
+  }[]
 }
 
 /** Does its work when first read. It keeps both versions in memory for as long as it is held. */
@@ -57,6 +70,19 @@ export class LazyTrieUpdates implements TrieUpdates {
   get accounts(): readonly AccountUpdate[] {
     this.accountUpdates ??= this.writes.map(describeWrite)
     return this.accountUpdates
+  }
+
+  replaced(): ReplacedValues {
+    // The update revealed every node on its way, so none has to be fetched.
+    const accounts = this.writes.map(({ key, value, baseStorage, slots }) => {
+      const leaf = this.before.get(key, emptyProvider)
+      return {
+        account: leaf && { ...leaf.account, storageRoot: leaf.storage.hash },
+        storageNodes: value ? baseStorage.nodesChangedSince(value.storage) : new Map(),
+        slots: slots.map((slot) => baseStorage.get(slot.key, emptyProvider) ?? 0n),
+      }
+    })
+    return { accountNodes: this.before.nodesChangedSince(this.after), accounts }
   }
 }
 
