@@ -1,6 +1,6 @@
 import { FatalPrecompileError, Revert } from '../precompiles/failures.js'
 import type { BlockEnvironment } from '../protocol/block-environment.js'
-import type { Address } from '../protocol/bytes.js'
+import { type Address, emptyBytes, maxUint64 } from '../protocol/bytes.js'
 import { builtInAddresses } from '../protocol/evm-rules.js'
 import type { Log } from '../protocol/log.js'
 import { max, min } from '../protocol/math.js'
@@ -144,6 +144,9 @@ async function runCalls(
     if (to) {
       journal.warm(to)
       result = await runCall(machine, topLevelCall(to, call))
+    } else if (journal.account(sender).nonce === maxUint64) {
+      // A creator with no nonce left deploys nothing, and the node counts that as a success.
+      result = { status: 'success', output: emptyBytes, gasLeft: call.gas }
     } else {
       const creation = await runCreation(machine, call)
       createdAddress = creation.address

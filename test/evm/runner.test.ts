@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { devTokens } from '../../chain/dev/genesis.js'
-import { bytesToBigInt, bytesToHex, concatBytes } from '../../protocol/bytes.js'
+import { bytesToBigInt, bytesToHex, concatBytes, maxUint64 } from '../../protocol/bytes.js'
 import { createAddress } from '../../protocol/contract-address.js'
 import type { Hardfork } from '../../protocol/hardforks.js'
 import { assemble, initCode, returning } from './bytecode.js'
@@ -66,6 +66,17 @@ describe('outcomes', () => {
 
     expect(await chain.fate(eip1559({ to: undefined }))).toBe('CreateCollision')
     expect(chain.state.account(alice.address)?.nonce).toBe(2n)
+  })
+
+  test('a creator whose nonce is exhausted deploys nothing, and its batch goes on', async () => {
+    const accounts = { [alice.address]: { nonce: maxUint64 } }
+    const chain = new TestChain('T3', { accounts })
+    const calls = [callTo(undefined, assemble('INVALID')), tokenCall(devTokens.BetaUSD, 'decimals')]
+
+    const outcome = await chain.run(tempo({ calls, nonceKey: 1n, nonce: 0n }))
+
+    expect(outcome).toMatchObject({ status: 'success', gasUsed: 773_788n })
+    expect(bytesToBigInt(outcome.output)).toBe(6n)
   })
 
   test('calldata is paid for at the floor of 10 gas a token', async () => {
