@@ -38,6 +38,11 @@ export class Simulator {
   readonly #runtime: Runtime
   readonly #connection: RpcConnection
 
+  /** For the server. The class itself is not exported, so users cannot reach this. */
+  static runtimeOf(simulator: Simulator): Runtime {
+    return simulator.#runtime
+  }
+
   constructor(runtime: Runtime) {
     const connection = new RpcConnection(runtime)
     this.#runtime = runtime

@@ -3,6 +3,7 @@ import { Command } from 'commander'
 import { runProgram } from './cli/exit.js'
 import { parseShard, positiveInteger } from './cli/options.js'
 import { packageVersion } from './cli/package.js'
+import { withNodeOptions } from './node-options.js'
 
 // Only options are declared here. Each action imports its own file, which keeps --help quick.
 
@@ -12,6 +13,13 @@ const program = new Command('tempo-sim')
   .addHelpText('after', '\nExit status: 0 for success, 1 for a check that failed, 2 for bad input.')
   .showHelpAfterError('(add --help for usage)')
   .exitOverride()
+
+withNodeOptions(program.command('node'))
+  .description('serve a chain over JSON-RPC, by HTTP and WebSocket')
+  .action(async (options) => {
+    const { serve } = await import('./node.js')
+    process.exitCode = await serve(options)
+  })
 
 program
   .command('replay')

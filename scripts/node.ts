@@ -1,0 +1,79 @@
+import { devAccounts } from '../chain/dev/accounts.js'
+import type { MiningMode } from '../chain/miner.js'
+import { type RunningServer, startServer } from '../chain/server/server.js'
+import type { SimulatorOptions } from '../chain/simulator-options.js'
+import { type ExitCode, exitCodes } from './cli/exit.js'
+import { readInputFile } from './cli/files.js'
+import { packageVersion } from './cli/package.js'
+import { print, safeText } from './cli/terminal.js'
+import type { NodeFlags } from './node-options.js'
+
+const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const
+
+/** Serves until a signal asks it to stop. */
+export async function serve(flags: NodeFlags): Promise<ExitCode> {
+  const server = await startServer({
+    simulator: simulatorOptionsOf(flags),
+    port: flags.port,
+    host: flags.host,
+    instances: flags.instances,
+    allowOrigins: flags.allowOrigin,
+    allowHosts: flags.allowHost,
+  })
+  const stopped = nextSignal()
+  if (!flags.silent) print(...banner(flags, server))
+  await stopped
+  await server.close()
+  return exitCodes.success
+}
+
+function simulatorOptionsOf(flags: NodeFlags): SimulatorOptions {
+  const { chainId, hardfork, gasLimit, timestamp, history, clockStep, silent } = flags
+  const genesisPath = flags.init ?? flags.genesis
+  return {
+    genesis: genesisPath === undefined ? undefined : readInputFile(genesisPath),
+    chainId,
+    hardfork,
+    gasLimit,
+    timestamp,
+    history,
+    clock: clockStep === undefined ? undefined : { stepMs: clockStep },
+    mining: miningOf(flags),
+    onWarning(message: string): void {
+      // prool stops a node that writes anything else than this word to standard error.
+      if (!silent) process.stderr.write(`Warning: ${safeText(message)}\n`)
+    },
+  }
+}
+
+function miningOf({ mining, blockTime }: NodeFlags): MiningMode {
+  if (blockTime !== undefined) return { intervalMs: blockTime }
+  return mining ? 'auto' : 'manual'
+}
+
+function banner(flags: NodeFlags, { url }: RunningServer): string[] {
+  const accounts = [
+    'Funded accounts and their keys, which are public:',
+    ...devAccounts.map(({ address, privateKey }, index) => `(${index}) ${address} ${privateKey}`),
+    '',
+  ]
+  return [
+    `tempo-sim ${packageVersion()}`,
+    '',
+    ...((flags.init ?? flags.genesis) ? [] : accounts),
+    ...(flags.instances ? [`Each path is a chain of its own: ${url}/1, ${url}/2 and so on`] : []),
+    // Tools made for anvil wait for this line.
+    `Listening on ${url.replace('http://', '')}`,
+  ]
+}
+
+/** A second signal finds no handler, and so ends the process at once. */
+function nextSignal(): Promise<void> {
+  return new Promise((resolve) => {
+    const stop = (): void => {
+      for (const signal of signals) process.off(signal, stop)
+      resolve()
+    }
+    for (const signal of signals) process.on(signal, stop)
+  })
+}
