@@ -7,10 +7,10 @@ import { errorCodes, RpcError } from './errors.js'
 
 const tags = ['latest', 'pending', 'earliest', 'safe', 'finalized'] as const
 
-type BlockTag = (typeof tags)[number]
+export type BlockNumber = (typeof tags)[number] | bigint
 
 /** A tag, a number or a hash. */
-export type BlockId = BlockTag | bigint | { readonly hash: Hex }
+export type BlockId = BlockNumber | { readonly hash: Hex }
 
 /** Takes EIP-1898's objects too. Absent means `latest`. */
 export function readBlockId(reader: JsonReader | undefined): BlockId {
@@ -26,13 +26,13 @@ export function readBlockId(reader: JsonReader | undefined): BlockId {
   throw reader.error('give either blockHash or blockNumber')
 }
 
-export function readBlockNumber(reader: JsonReader): BlockTag | bigint {
+export function readBlockNumber(reader: JsonReader): BlockNumber {
   const isTag = typeof reader.value === 'string' && /^[a-z]/i.test(reader.value)
   return isTag ? reader.oneOf(tags) : reader.quantity(64)
 }
 
 /** Tempo's blocks are final at once, so every tag but `earliest` is the head. */
-export function blockNumberOf(node: SimulatedNode, id: BlockTag | bigint): bigint {
+export function blockNumberOf(node: SimulatedNode, id: BlockNumber): bigint {
   if (typeof id === 'bigint') return id
   return id === 'earliest' ? node.chain.store.earliest : node.head.number
 }

@@ -8,10 +8,20 @@ import { feePayerSigningHash } from '../../protocol/transaction/tempo-codec.js'
 import type { Transaction } from '../../protocol/transaction/transaction.js'
 import { senderOf, type TransactionRequest } from './transaction-request.js'
 
-/** Not all zeros, which on a legacy transaction would mark it as the system's. */
-export const blankSignature = { type: 'secp256k1', r: 1n, s: 1n, yParity: 0 } as const
+const ethereumPlaceholder = { type: 'secp256k1', r: 0n, s: 0n, yParity: 0 } as const
+const tempoPlaceholder = {
+  type: 'secp256k1',
+  r: 0x840cfc572845f5786e702984c2a582528cad4b49b2a10b9db1be7fca90058565n,
+  s: 0x25e7109ceb98168d95b09b18bbf6b685130e0562f233877d492b94eee0c5b6d1n,
+  yParity: 0,
+} as const
 
 const webAuthnSizes = { least: 87, usual: 800, most: 8192 }
+
+/** What the node signs a filled or simulated transaction with. Clients see it in the hash. */
+export function placeholderSignature({ type }: Transaction): PrimitiveSignature {
+  return type === 'tempo' ? tempoPlaceholder : ethereumPlaceholder
+}
 
 /** Gives `transaction` a made-up signature that costs what the request's real one will. */
 export function withStandInSignature(
@@ -21,7 +31,7 @@ export function withStandInSignature(
 ): SignedTransaction {
   const sender = senderOf(request)
   const { id } = request.key
-  const inner = primitiveStandIn(request.key)
+  const inner = primitiveStandIn(transaction, request.key)
   const version = rules.keychainSignatureVersion === 1 ? 1 : 2
   const signature: Signature = id
     ? { type: 'keychain', version, userAddress: sender, inner }
@@ -53,8 +63,11 @@ function sponsorOf(transaction: Transaction, request: TransactionRequest): Addre
   throw new InvalidTransactionError('InvalidFeePayerSignature', message)
 }
 
-function primitiveStandIn({ type, data }: TransactionRequest['key']): PrimitiveSignature {
-  if (type === 'secp256k1') return blankSignature
+function primitiveStandIn(
+  transaction: Transaction,
+  { type, data }: TransactionRequest['key'],
+): PrimitiveSignature {
+  if (type === 'secp256k1') return placeholderSignature(transaction)
   const blank = { r: 0n, s: 0n, publicKey: { x: 0n, y: 0n } }
   if (type === 'p256') return { type, ...blank, prehash: false }
   return { type, ...blank, webAuthnData: webAuthnStandIn(data) }

@@ -7,7 +7,7 @@ import type { StoredBlock } from '../../store/chain-store.js'
 import type { JsonObject } from './signatures.js'
 
 /** A mined block, or a simulated one. */
-type ExecutedBlock = Pick<StoredBlock, 'block' | 'transactions'>
+export type ExecutedBlock = Pick<StoredBlock, 'block' | 'transactions'>
 
 /** Kept, or fetching each receipt of a large block would count all logs before it again. */
 const firstLogIndexes = new WeakMap<ExecutedBlock, number[]>()
