@@ -1,8 +1,9 @@
-import { spawn } from 'node:child_process'
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
-import { createRequire } from 'node:module'
 import { tmpdir } from 'node:os'
-import { dirname, join } from 'node:path'
+import { join } from 'node:path'
+import { foundryBinary, spawnNode } from '../../scripts/bench/node-process.js'
+
+export { foundryBinary }
 
 export interface AnvilOptions {
   /** The forks that anvil 1.7.1 runs as they shipped are T0 to T3. */
@@ -23,47 +24,20 @@ export class AnvilError extends Error {
   override name = 'AnvilError'
 }
 
-/** The binary lies in a package of its own per platform, so no install script has to have run. */
-export function foundryBinary(tool: 'anvil' | 'cast'): string {
-  const architecture = process.arch === 'x64' ? 'amd64' : process.arch
-  const platformPackage = `@foundry-rs/${tool}-${process.platform}-${architecture}`
-  const manifest = createRequire(import.meta.url).resolve(`${platformPackage}/package.json`)
-  return join(dirname(manifest), 'bin', process.platform === 'win32' ? `${tool}.exe` : tool)
-}
-
 /** Starts anvil as a Tempo node, on loopback and on a port that the system picks. */
 export async function startAnvil(options: AnvilOptions = {}): Promise<Anvil> {
   const { hardfork = 'T3', genesis, args = [] } = options
   const folder = mkdtempSync(join(tmpdir(), 'tempo-sim-anvil-'))
-  const flags = ['--host', '127.0.0.1', '--port', '0', '--cache-path', folder]
+  const flags = ['--cache-path', folder]
   flags.push('--network', 'tempo', '--hardfork', hardfork.toLowerCase(), ...args)
   if (genesis) {
     writeFileSync(join(folder, 'genesis.json'), JSON.stringify(genesis))
     flags.push('--init', join(folder, 'genesis.json'))
   }
-  const child = spawn(foundryBinary('anvil'), flags, { stdio: ['ignore', 'pipe', 'pipe'] })
-  const kill = () => child.kill('SIGKILL')
-  process.once('exit', kill)
-  const closed = new Promise<void>((resolve) => {
-    child.once('close', () => {
-      process.off('exit', kill)
-      rmSync(folder, { recursive: true, force: true })
-      resolve()
-    })
-  })
-
-  const url = await new Promise<string>((resolve, reject) => {
-    let output = ''
-    const listen = (chunk: Buffer) => {
-      output += chunk
-      const address = /Listening on (127\.0\.0\.1:\d+)\s/.exec(output)?.[1]
-      if (!address) return
-      for (const stream of [child.stdout, child.stderr]) stream.off('data', listen).resume()
-      resolve(`http://${address}`)
-    }
-    for (const stream of [child.stdout, child.stderr]) stream.on('data', listen)
-    child.once('error', reject)
-    child.once('close', () => reject(new Error(`anvil ended before it listened:\n${output}`)))
+  const removeFolder = () => rmSync(folder, { recursive: true, force: true })
+  const { url, stop } = await spawnNode(foundryBinary('anvil'), flags).catch((error) => {
+    removeFolder()
+    throw error
   })
 
   return {
@@ -78,9 +52,6 @@ export async function startAnvil(options: AnvilOptions = {}): Promise<Anvil> {
       if (error) throw new AnvilError(`${method}: ${error.message}`, { cause: error })
       return result
     },
-    stop() {
-      kill()
-      return closed
-    },
+    stop: () => stop().then(removeFolder),
   }
 }
