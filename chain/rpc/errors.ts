@@ -30,7 +30,10 @@ export const errorCodes = {
   disconnected: 4900,
 } as const
 
-/** What a request fails with: JSON-RPC's error object, and EIP-1193's. */
+/**
+ * What a request fails with: JSON-RPC's error object, and EIP-1193's. Only a fault of ours has a
+ * `cause`, since viem walks causes and takes their `details` and `data` for its own.
+ */
 export class RpcError extends TempoSimError {
   override name = 'RpcError'
   readonly code: number
@@ -58,11 +61,11 @@ export function toRpcError(cause: unknown): RpcError {
   if (cause instanceof InvalidTransactionError) {
     // The node files Tempo's own refusals under errors of its EVM.
     const fallback = `Revm error: ${cause.message}`
-    return wellKnownRefusal(cause) ?? new RpcError(errorCodes.internal, fallback, { cause })
+    return wellKnownRefusal(cause) ?? new RpcError(errorCodes.internal, fallback)
   }
   if (cause instanceof JsonInputError)
-    return new RpcError(errorCodes.invalidParams, `Invalid params: ${cause.message}`, { cause })
-  if (cause instanceof TempoSimError) return new RpcError(codeOf(cause), cause.message, { cause })
+    return new RpcError(errorCodes.invalidParams, `Invalid params: ${cause.message}`)
+  if (cause instanceof TempoSimError) return new RpcError(codeOf(cause), cause.message)
   const reason = cause instanceof Error ? cause.message : String(cause)
   return new RpcError(errorCodes.internal, `internal error: ${reason}`, { cause })
 }
@@ -70,7 +73,7 @@ export function toRpcError(cause: unknown): RpcError {
 /** A failure to enter the pool, which words some refusals otherwise than a trial does. */
 export function toPoolError(cause: unknown): RpcError {
   if (!(cause instanceof InvalidTransactionError)) return toRpcError(cause)
-  return wellKnownRefusal(cause) ?? new RpcError(errorCodes.invalidInput, cause.message, { cause })
+  return wellKnownRefusal(cause) ?? new RpcError(errorCodes.invalidInput, cause.message)
 }
 
 function codeOf(error: TempoSimError): number {
@@ -112,12 +115,12 @@ const feeTokenErrorNames: { [Reason in InvalidTransactionReason]?: string } = {
 
 function wellKnownRefusal(cause: InvalidTransactionError): RpcError | undefined {
   const known = ethereumRefusals[cause.reason]
-  if (known) return new RpcError(known[0], known[1] ?? cause.message, { cause })
+  if (known) return new RpcError(known[0], known[1] ?? cause.message)
   const name = feeTokenErrorNames[cause.reason]
   if (!name) return undefined
   const { token: address, currency } = cause.details
   const token = checksummed(String(address))
   const data = currency === undefined ? { name, token } : { name, token, currency }
   const message = cause.message.replace(String(address), token)
-  return new RpcError(transactionRejected, message, { cause, data })
+  return new RpcError(transactionRejected, message, { data })
 }

@@ -20,7 +20,7 @@ export function readRawTransaction(reader: JsonReader): SignedTransaction {
   } catch (cause) {
     if (!(cause instanceof DecodingError)) throw cause
     const message = 'failed to decode signed transaction'
-    throw new RpcError(errorCodes.invalidParams, message, { cause, data: cause.message })
+    throw new RpcError(errorCodes.invalidParams, message, { data: cause.message })
   }
 }
 

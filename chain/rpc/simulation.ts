@@ -202,5 +202,5 @@ function seal(
 
 function withSimulationCode(cause: unknown): never {
   const code = cause instanceof InvalidTransactionError ? refusalCodes[cause.reason] : undefined
-  throw code ? new RpcError(code, toRpcError(cause).message, { cause }) : cause
+  throw code ? new RpcError(code, toRpcError(cause).message) : cause
 }

@@ -1,6 +1,6 @@
 import type { JsonReader } from '../../../protocol/input/reader.js'
 import { max } from '../../../protocol/math.js'
-import { advanced, systemTime, withNextTime } from '../../clock.js'
+import { advanced, nextBlockTime, systemTime, withNextTime } from '../../clock.js'
 import type { SimulatedNode } from '../../node.js'
 import { limits } from '../limits.js'
 import type { RpcMethod, RpcMethods } from '../method.js'
@@ -63,12 +63,11 @@ export const anvilMiningMethods: RpcMethods = {
     const interval = (params.optional(1)?.quantity(30) ?? 0n) * 1000n
     for (let mined = 0; mined < count; mined++) {
       if (interval > 0n) {
-        // The first block is an interval from now, and each other an interval after its parent.
-        await node.setClock((clock, headTime) =>
-          mined === 0
-            ? advanced(clock, interval, headTime)
-            : withNextTime(clock, headTime + interval, headTime),
-        )
+        await node.setClock((clock, headTime) => {
+          // On an idle chain the clock may be past the first interval, and must not go back.
+          const earliest = mined === 0 ? nextBlockTime(clock, headTime) : 0n
+          return withNextTime(clock, max(headTime + interval, earliest), headTime)
+        })
       }
       await node.mineBlock()
     }
