@@ -1,4 +1,5 @@
 import type { Address } from '../protocol/bytes.js'
+import { emptyCodeHash } from '../protocol/hash.js'
 import { StateOverlay } from './overlay.js'
 import {
   type AccountChange,
@@ -46,7 +47,8 @@ export function differenceOf(
       if (change.before !== change.after) storage.set(slot, change)
     }
     if (storage.size === 0 && isSameAccount(before, after)) continue
-    const code = after && after.codeHash !== before?.codeHash ? to.code(address) : undefined
+    const code =
+      after && after.codeHash !== (before?.codeHash ?? emptyCodeHash) ? to.code(address) : undefined
     difference.set(address, { before, after, code, storageWiped: !after, storage })
   }
   return difference
