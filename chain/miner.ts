@@ -23,6 +23,7 @@ export class Miner {
   readonly #wakeUps = new Set<ReturnType<typeof setTimeout>>()
   #mode: MiningMode = 'manual'
   #interval: ReturnType<typeof setInterval> | undefined
+  #comingBlock: Promise<unknown> | undefined
 
   /** `onError` hears of a block that failed with no caller waiting for it. */
   constructor(node: SimulatedNode, mode: MiningMode, onError: (error: unknown) => void) {
@@ -47,14 +48,24 @@ export class Miner {
     const { transaction } = signed
     if (transaction.type === 'tempo' && transaction.validAfter)
       this.#wakeAt(transaction.validAfter * 1000n)
-    await this.catchUp()
+    while (this.#hasWork) if (!(await this.#sharedBlock())) return
   }
 
   /** In auto mode, mines whatever has become ready: after a cheat or a jump in time, say. */
   async catchUp(): Promise<void> {
-    while (this.#mode === 'auto' && this.#node.pool.metrics.pending > 0) {
-      if (!(await this.#node.mineBlock(true))) return
-    }
+    while (this.#hasWork) if (!(await this.#node.mineBlock(true))) return
+  }
+
+  get #hasWork(): boolean {
+    return this.#mode === 'auto' && this.#node.pool.metrics.pending > 0
+  }
+
+  /** A block that is not done yet comes after every admission that is, so their senders can share it. */
+  #sharedBlock(): Promise<unknown> {
+    this.#comingBlock ??= this.#node.mineBlock(true).finally(() => {
+      this.#comingBlock = undefined
+    })
+    return this.#comingBlock
   }
 
   #enter(mode: MiningMode): void {

@@ -51,6 +51,24 @@ describe('eth_sendRawTransaction', () => {
   })
 })
 
+test('transactions sent at once or in quick succession are mined before their hashes come back', async () => {
+  const { sim, rpc } = await start()
+  const raws = await Promise.all(
+    Array.from({ length: 30 }, (_, nonce) => sign(sim.accounts[0], { nonce })),
+  )
+  const statuses: Promise<string>[] = []
+  for (const [index, raw] of raws.entries()) {
+    const receipt = rpc('eth_sendRawTransaction', raw).then((hash) =>
+      rpc('eth_getTransactionReceipt', hash),
+    )
+    statuses.push(receipt.then((found) => found?.status))
+    // Ever longer pauses, so that arrivals meet a block at each stage of its making.
+    for (let ticks = 0; ticks < index * 3; ticks++) await Promise.resolve()
+  }
+
+  expect(await Promise.all(statuses)).toEqual(Array(30).fill('0x1'))
+})
+
 describe('eth_sendRawTransactionSync', () => {
   async function waiting(...timeout: number[]) {
     const chain = await start({ mining: 'manual' })
