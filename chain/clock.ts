@@ -1,4 +1,5 @@
 import { InputError } from '../protocol/errors.js'
+import type { JsonReader } from '../protocol/input/reader.js'
 import { max } from '../protocol/math.js'
 
 /** Gives blocks their time, in milliseconds. A value: changing it makes a new one. */
@@ -9,6 +10,14 @@ export interface Clock {
   readonly offset: bigint
   /** A time that was asked for the next block. */
   readonly next: bigint | undefined
+}
+
+/** The step that the option `clock` asks for. */
+export function stepOf(clock: JsonReader | undefined): bigint | undefined {
+  if (!clock || clock.value === 'system') return undefined
+  const step = clock.object(['stepMs']).field('stepMs').quantity(48)
+  if (step === 0n) throw clock.error('blocks must be at least 1 ms apart')
+  return step
 }
 
 export function systemTime(): bigint {

@@ -7,9 +7,10 @@ import { max } from '../protocol/math.js'
 import { noChanges } from '../state/changes.js'
 import { WorldState } from '../state/world-state.js'
 import { type Chain, stateAtHand } from './chain.js'
-import { type Clock, systemTime } from './clock.js'
+import { type Clock, stepOf, systemTime } from './clock.js'
 import { soloConsensus } from './consensus.js'
 import type { Epochs } from './epochs/epochs.js'
+import { Extensions, readExtensions } from './exex/extensions.js'
 import { UndoneBlocks } from './explain/undone-blocks.js'
 import { checkMiningMode, Miner, type MiningMode } from './miner.js'
 import { SimulatedNode } from './node.js'
@@ -24,15 +25,41 @@ export interface Runtime {
   readonly miner: Miner
   /** Undefined on a chain without the option `epochs`. */
   readonly epochs: Epochs | undefined
+  readonly extensions: Extensions
   readonly undone: UndoneBlocks
   warn(message: string): void
 }
+
+export type StartedNode = Pick<Runtime, 'node' | 'epochs'>
+export type StartNode = (options: SimulatorOptions, warn: Runtime['warn']) => Promise<StartedNode>
 
 export async function createRuntime(options: SimulatorOptions = {}): Promise<Runtime> {
   const reader = readOptions(options)
   const warn =
     options.onWarning ?? ((message: string): void => console.warn(`tempo-sim: ${message}`))
   const mining = checkMiningMode(options.mining ?? 'auto')
+  const extensions = readExtensions(reader.optional('extensions'))
+  if (reader.optional('preimages') && !reader.optional('dataDir')) {
+    throw reader.field('preimages').error('needs the option dataDir')
+  }
+  const { node, epochs } = reader.optional('dataDir')
+    ? await (await import('./store/open-node.js')).openNode(options, warn, startInMemory)
+    : await startInMemory(options, warn)
+  try {
+    const runtime = runtimeOf(node, mining, warn, epochs)
+    for (const [name, extension] of extensions) await runtime.extensions.add(name, extension)
+    return runtime
+  } catch (error) {
+    await node.close()
+    throw error
+  }
+}
+
+async function startInMemory(
+  options: SimulatorOptions,
+  warn: Runtime['warn'],
+): Promise<StartedNode> {
+  const reader = readOptions(options)
   const history = reader.optional('history')?.quantity(64)
   const pool = new TransactionPool(options.pool)
 
@@ -53,7 +80,7 @@ export async function createRuntime(options: SimulatorOptions = {}): Promise<Run
     { pool, clock: clockOf(reader, chain, warn), cheats: noChanges },
     history,
   )
-  return runtimeOf(node, mining, warn, epochs?.attach(node))
+  return { node, epochs: epochs?.attach(node) }
 }
 
 export async function branchRuntime({ node, miner, warn, epochs }: Runtime): Promise<Runtime> {
@@ -70,7 +97,7 @@ function runtimeOf(
   const miner = new Miner(node, mining, (error) => warn(`a block could not be mined: ${error}`))
   const undone = new UndoneBlocks()
   node.listeners.add(undone)
-  return { node, miner, warn, epochs, undone }
+  return { node, miner, warn, epochs, undone, extensions: new Extensions(node, warn) }
 }
 
 /** States cannot change, so every chain on the dev genesis starts from the same one. */
@@ -89,13 +116,7 @@ function genesisBlock(genesis: Genesis, state: WorldState): StoredBlock {
 }
 
 function clockOf(options: JsonReader, { network, store }: Chain, warn: Runtime['warn']): Clock {
-  const clock = options.optional('clock')
-  const step =
-    clock && clock.value !== 'system'
-      ? clock.object(['stepMs']).field('stepMs').quantity(48)
-      : undefined
-  if (step === 0n) throw options.field('clock').error('blocks must be at least 1 ms apart')
-
+  const step = stepOf(options.optional('clock'))
   const now = systemTime()
   const headTime = timestampMillis(store.head.block.header)
   const { unimplemented } = network.config.schedule

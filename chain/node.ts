@@ -19,7 +19,13 @@ import type { ConsensusMemo } from './consensus.js'
 import { runNative } from './native.js'
 import type { TransactionPool } from './pool/transaction-pool.js'
 import { Snapshots } from './snapshots.js'
-import { type NewBlock, PrunedHistoryError, type StoredBlock } from './store/chain-store.js'
+import {
+  type NewBlock,
+  type Pending,
+  PrunedHistoryError,
+  type StoredBlock,
+} from './store/chain-store.js'
+import { LayeredStore } from './store/layered-store.js'
 
 /** One step of the canonical chain. Both lists are oldest first, and either may be empty. */
 export interface ChainUpdate {
@@ -33,18 +39,18 @@ export interface NodeListener {
   transactionAdded?(signed: SignedTransaction, status: 'pending' | 'queued'): void
   /** The earliest block that must not be pruned yet. */
   earliestNeeded?(): bigint | undefined
+  /** Called at once, where `closing` waits for its turn. */
+  closeRequested?(): void
   closing?(): void | Promise<void>
 }
 
 /** What a snapshot or a branch takes along, beside the blocks. */
-export interface Moment {
+export interface Moment extends Pending {
   readonly pool: TransactionPool
-  readonly clock: Clock
-  /** Changes since the head that no transaction made. The next block takes them in. */
-  readonly cheats: StateChanges
-  /** Stands in for the head's memo, where that was amended since. The next block takes it in. */
-  readonly memo?: ConsensusMemo
 }
+
+/** A batch for the disk ends at whichever of these it reaches first. */
+const batchLimits = { blocks: 256, transactions: 10_000 }
 
 /** Why a valid transaction may have to wait for a later block. */
 const waitingReasons: ReadonlySet<InvalidTransactionReason> = new Set([
@@ -61,7 +67,7 @@ export class SimulatedNode {
   readonly history: bigint | undefined
   readonly #snapshots = new Snapshots<Moment>()
   #moment: Moment
-  #latestState: StateOverlay | undefined
+  #latest: { base: StateReader; state: StateOverlay } | undefined
   #turn: Promise<unknown> = Promise.resolve()
   #closed: Promise<void> | undefined
 
@@ -94,12 +100,14 @@ export class SimulatedNode {
 
   /** The head's state with the cheats since. It stays as it is when the chain moves on. */
   get state(): StateReader {
-    if (!this.#latestState) {
-      const state = new StateOverlay(this.chain.store.state(this.head.number))
+    // A store that lets go of what was read gives a new base, and the overlay must let go too.
+    const base = this.chain.store.state(this.head.number)
+    if (this.#latest?.base !== base) {
+      const state = new StateOverlay(base)
       state.apply(this.cheats)
-      this.#latestState = state
+      this.#latest = { base, state }
     }
-    return this.#latestState
+    return this.#latest.state
   }
 
   /** The next block's header if it were mined now, but for what consensus decides. */
@@ -132,39 +140,75 @@ export class SimulatedNode {
   /** Tells consensus something between blocks, such as that a validator went offline. */
   amendMemo(amended: () => ConsensusMemo): Promise<void> {
     return this.inTurn(() => {
-      this.#moment = { ...this.#moment, memo: amended() }
+      this.#amend({ memo: amended() })
     })
   }
 
   /** Mines one block from the pool. With `skipsEmpty`, none where no transaction could go in. */
   mineBlock(skipsEmpty = false): Promise<StoredBlock | undefined> {
-    return this.inTurn(async () => {
-      const { store } = this.chain
-      const builder = await BlockBuilder.open(this.chain, {
-        parent: { ...store.head, memo: this.memo },
-        parentState: store.state(this.head.number),
-        cheats: this.cheats,
-        time: nextBlockTime(this.clock, timestampMillis(this.head)),
-      })
-      const invalid: [SignedTransaction, InvalidTransactionError][] = []
-      const best = this.pool.best(builder.header.baseFeePerGas ?? 0n, builder.header.timestamp)
-      for (const signed of best) {
-        const refusal = await builder.add(signed)
-        if (!refusal) continue
-        best.skipSequence()
-        if (!waitingReasons.has(refusal.reason)) invalid.push([signed, refusal])
-      }
-      for (const [signed, refusal] of invalid) this.pool.drop(signed.hash, refusal.message)
-      if (skipsEmpty && builder.isEmpty) return undefined
+    return this.inTurn(async () => (await this.#mine(skipsEmpty))?.stored)
+  }
 
-      const block = await builder.seal()
-      await this.#move(this.head.number, [block], {
-        pool: this.pool,
-        clock: afterBlock(this.clock),
-        cheats: noChanges,
-      })
-      return block.stored
+  /** Mines blocks, empty ones if need be. On disk they are saved, and announced, in batches. */
+  async mineBlocks(count: number): Promise<void> {
+    for (let left = count; left > 0; ) {
+      if (left > 1 && this.chain.store.savePending) {
+        left -= await this.inTurn(() => this.#mineBatch(left))
+      } else {
+        await this.mineBlock()
+        left--
+      }
+    }
+  }
+
+  /** A draft of this node mines them, so that nobody sees a block before the batch is saved. */
+  async #mineBatch(count: number): Promise<number> {
+    const store = LayeredStore.over(this.chain.store)
+    const draft = new SimulatedNode({ ...this.chain, store }, copyOf(this.#moment))
+    const blocks: NewBlock[] = []
+    try {
+      let transactions = 0
+      while (
+        blocks.length < Math.min(count, batchLimits.blocks) &&
+        transactions < batchLimits.transactions
+      ) {
+        const block = await draft.#mine(false)
+        if (block) blocks.push(block)
+        transactions += block?.stored.transactions.length ?? 0
+      }
+    } finally {
+      // The blocks before one that fails stay, as they do when mined one by one.
+      await this.#announce(await this.#commit(this.head.number, blocks, draft.#moment))
+    }
+    return blocks.length
+  }
+
+  async #mine(skipsEmpty: boolean): Promise<NewBlock | undefined> {
+    const { store } = this.chain
+    const builder = await BlockBuilder.open(this.chain, {
+      parent: { ...store.head, memo: this.memo },
+      parentState: store.state(this.head.number),
+      cheats: this.cheats,
+      time: nextBlockTime(this.clock, timestampMillis(this.head)),
     })
+    const invalid: [SignedTransaction, InvalidTransactionError][] = []
+    const best = this.pool.best(builder.header.baseFeePerGas ?? 0n, builder.header.timestamp)
+    for (const signed of best) {
+      const refusal = await builder.add(signed)
+      if (!refusal) continue
+      best.skipSequence()
+      if (!waitingReasons.has(refusal.reason)) invalid.push([signed, refusal])
+    }
+    for (const [signed, refusal] of invalid) this.pool.drop(signed.hash, refusal.message)
+    if (skipsEmpty && builder.isEmpty) return undefined
+
+    const block = await builder.seal()
+    await this.#move(this.head.number, [block], {
+      pool: this.pool,
+      clock: afterBlock(this.clock),
+      cheats: noChanges,
+    })
+    return block
   }
 
   /** Replaces the last `depth` blocks by one for each list. Their transactions return to the pool. */
@@ -213,7 +257,7 @@ export class SimulatedNode {
         return runNative({ ...view, rules: view.protocol.rules }, cheat)
       })
       const cheats = combineChanges(this.chain.store.state(this.head.number), this.cheats, changes)
-      this.#enter({ ...this.#moment, cheats })
+      this.#amend({ cheats })
       await this.#updatePool({ mined: [], changes, logs: [] })
     })
   }
@@ -225,7 +269,7 @@ export class SimulatedNode {
       const clock = change(this.clock, headTime)
       // Refuses a time in a fork that we do not implement, before anything has changed.
       this.chain.network.rulesAt(nextBlockTime(clock, headTime) / 1000n)
-      this.#moment = { ...this.#moment, clock }
+      this.#amend({ clock })
       await this.#updatePool({ mined: [], changes: noChanges, logs: [] })
     })
   }
@@ -269,6 +313,7 @@ export class SimulatedNode {
   }
 
   close(): Promise<void> {
+    for (const listener of this.listeners) listener.closeRequested?.()
     this.#closed ??= this.inTurn(async () => {
       try {
         for (const listener of this.listeners) await listener.closing?.()
@@ -293,20 +338,24 @@ export class SimulatedNode {
 
     const userTransactions = (list: readonly StoredBlock[]): SignedTransaction[] =>
       list.flatMap(({ block }) => block.transactions.filter((signed) => !signed.isSystem))
-    await this.#updatePool({
-      changes,
-      mined: userTransactions(committed),
-      reverted: userTransactions(removed).filter(({ hash }) => !this.chain.store.locate(hash)),
-      logs: committed.flatMap(({ transactions }) =>
-        transactions.flatMap(({ receipt }) => receipt.logs),
-      ),
-    })
-    await this.#announce(update)
+    try {
+      await this.#updatePool({
+        changes,
+        mined: userTransactions(committed),
+        reverted: userTransactions(removed).filter(({ hash }) => !this.chain.store.locate(hash)),
+        logs: committed.flatMap(({ transactions }) =>
+          transactions.flatMap(({ receipt }) => receipt.logs),
+        ),
+      })
+    } finally {
+      // The chain has moved, whatever became of the pool.
+      await this.#announce(update)
+    }
   }
 
   async #commit(base: bigint, blocks: readonly NewBlock[], moment: Moment): Promise<ChainUpdate> {
     const reverted = this.#blocksAfter(base)
-    await this.chain.store.commit(base, blocks)
+    await this.chain.store.commit(base, blocks, moment)
     this.#enter(moment)
     this.#snapshots.detach(base, reverted)
     return { reverted, committed: blocks.map(({ stored }) => stored) }
@@ -329,9 +378,15 @@ export class SimulatedNode {
     ).filter((stored) => stored !== undefined)
   }
 
+  #amend(change: Partial<Pending>): void {
+    const moment = { ...this.#moment, ...change }
+    this.chain.store.savePending?.(moment)
+    this.#enter(moment)
+  }
+
   #enter(moment: Moment): void {
     this.#moment = moment
-    this.#latestState = undefined
+    this.#latest = undefined
   }
 
   #updatePool(update: Parameters<TransactionPool['update']>[0]): Promise<unknown> {

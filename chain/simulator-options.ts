@@ -12,6 +12,7 @@ import { JsonReader, readJson } from '../protocol/input/reader.js'
 import { nearMiss } from '../protocol/input/spelling.js'
 import { devGenesis } from './dev/genesis.js'
 import type { EpochOptions } from './epochs/options.js'
+import type { Extension } from './exex/extension.js'
 import type { MiningMode } from './miner.js'
 import type { PoolOptions } from './pool/options.js'
 
@@ -37,6 +38,12 @@ export interface SimulatorOptions {
   readonly epochs?: EpochOptions | undefined
   /** How many blocks behind the head are kept. All by default. */
   readonly history?: Quantity | undefined
+  /** A directory that keeps the chain. One that has a chain is opened, with its saved options. */
+  readonly dataDir?: string | undefined
+  /** Whether `dataDir` also keeps the address or slot behind each hashed key. Not by default. */
+  readonly preimages?: boolean | undefined
+  /** Execution extensions to start, by their names. */
+  readonly extensions?: Readonly<Record<string, Extension>> | undefined
   /** Precompiles of your own, from `tempo-sim/precompiles`. */
   readonly precompiles?: readonly Precompile[] | undefined
   readonly zoneRuntimes?: ZoneRuntimes | undefined
@@ -56,6 +63,9 @@ const optionNames = Object.keys({
   pool: true,
   epochs: true,
   history: true,
+  dataDir: true,
+  preimages: true,
+  extensions: true,
   precompiles: true,
   zoneRuntimes: true,
   onWarning: true,
@@ -73,14 +83,28 @@ export function readOptions(options: SimulatorOptions): JsonReader {
   return new JsonReader(options, 'options')
 }
 
-/** The genesis that the options ask for. */
-export function genesisOf(options: JsonReader): Genesis {
+/** The schedule that the options put in place of the genesis's own. */
+export function askedSchedule(options: JsonReader): ForkSchedule | undefined {
+  const { first, forkTimes } = forksOf(options)
+  return first && scheduleOf(first, forkTimes ?? new Map())
+}
+
+function forksOf(options: JsonReader): {
+  first: Hardfork | undefined
+  forkTimes: ReadonlyMap<Hardfork, bigint> | undefined
+} {
   const named = options.optional('hardfork')?.string()
   const forkTimes = options.optional('forkTimes')?.map(
     (name) => name.within(() => parseHardfork(name.string())),
     (time) => time.quantity(64),
   )
   const first = named === undefined ? forkTimes && forkBefore(forkTimes) : parseHardfork(named)
+  return { first, forkTimes }
+}
+
+/** The genesis that the options ask for. */
+export function genesisOf(options: JsonReader): Genesis {
+  const { first } = forksOf(options)
   const given = options.optional('genesis')?.value
   const genesis = given === undefined ? devGenesis(first) : readGenesis(genesisReader(given))
   return {
@@ -90,7 +114,7 @@ export function genesisOf(options: JsonReader): Genesis {
     config: {
       ...genesis.config,
       chainId: options.optional('chainId')?.quantity(53) ?? genesis.config.chainId,
-      schedule: first ? scheduleOf(first, forkTimes ?? new Map()) : genesis.config.schedule,
+      schedule: askedSchedule(options) ?? genesis.config.schedule,
     },
   }
 }

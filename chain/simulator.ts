@@ -9,6 +9,7 @@ import { type Cheat, deal, setCode, setNonce, setStorage } from './cheats.js'
 import { advanced, withNextTime } from './clock.js'
 import { branchRuntime, createRuntime, type Runtime } from './create-node.js'
 import type { Epochs } from './epochs/epochs.js'
+import type { Extensions } from './exex/extensions.js'
 import { explainTransaction } from './explain/explain.js'
 import type { Explanation } from './explain/explanation.js'
 import type { MiningMode } from './miner.js'
@@ -89,10 +90,14 @@ export class Simulator {
     return epochs
   }
 
+  /** The execution extensions: async functions that follow the chain. */
+  get extensions(): Extensions {
+    return this.#runtime.extensions
+  }
+
   /** Mines blocks from the pool, empty ones if need be. */
   async mine({ blocks = 1 }: { blocks?: Quantity } = {}): Promise<void> {
-    for (let left = argument('blocks', blocks).number(); left > 0; left--)
-      await this.#runtime.node.mineBlock()
+    await this.#runtime.node.mineBlocks(argument('blocks', blocks).number())
   }
 
   setMining(mode: MiningMode): Promise<void> {

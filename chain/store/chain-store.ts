@@ -6,6 +6,7 @@ import type { Receipt } from '../../protocol/receipt.js'
 import type { SignedTransaction } from '../../protocol/transaction/signed-transaction.js'
 import type { StateChanges } from '../../state/reader.js'
 import type { WorldState } from '../../state/world-state.js'
+import type { Clock } from '../clock.js'
 import type { ConsensusMemo } from '../consensus.js'
 
 export interface MinedTransaction
@@ -47,8 +48,48 @@ export class PrunedHistoryError extends TempoSimError {
   }
 }
 
+/** What waits for the next block, but for transactions. */
+export interface Pending {
+  readonly clock: Clock
+  /** Changes since the head that no transaction made. The next block takes them in. */
+  readonly cheats: StateChanges
+  /** Stands in for the head's memo, where that was amended since. The next block takes it in. */
+  readonly memo?: ConsensusMemo
+}
+
+export interface BlockId {
+  readonly number: bigint
+  readonly hash: Hex
+}
+
+/** One step of the chain: back to the block `base`, and from there on to `head`. */
+export interface LogEntry {
+  readonly base: bigint
+  readonly head: BlockId
+}
+
+/** How far an extension has come. It may still need the log from the entry `sequence` on. */
+export interface Checkpoint {
+  readonly finished: BlockId
+  readonly sequence: number
+}
+
+/** The chain's steps, numbered, and kept until every extension has finished with them. */
+export interface ExtensionLog {
+  readonly last: number
+  /** By the extension's name. A change is saved with the next write. */
+  readonly checkpoints: Map<string, Checkpoint>
+  entry(sequence: number): LogEntry
+  revertedBlock(id: BlockId): StoredBlock | undefined
+  /** Hears of a step once the store has it. */
+  record(step: { reverted: readonly StoredBlock[]; committed: readonly StoredBlock[] }): void
+  saveCheckpoints(): void
+}
+
+export const blockHashReach = 256n
+
 /** The canonical chain, from its earliest kept block to its head. */
-export interface ChainStore {
+export interface ChainReader {
   readonly head: StoredBlock
   readonly earliest: bigint
   /** Undefined outside `earliest` to the head. */
@@ -59,8 +100,16 @@ export interface ChainStore {
   locate(transactionHash: Hex): TransactionLocation | undefined
   /** The state after a block up to the head. Throws a `PrunedHistoryError` before `earliest`. */
   state(number: bigint): WorldState
+  /** The address or slot behind a hashed key, where the store keeps them. */
+  preimage?(hash: Hex): Uint8Array | undefined
+}
+
+export interface ChainStore extends ChainReader {
+  /** Only a store that outlives its process has a log of its own, and `savePending`. */
+  readonly log?: ExtensionLog
+  savePending?(pending: Pending): void
   /** Drops the blocks after `base` and adds `blocks` in their place: all of it, or nothing. */
-  commit(base: bigint, blocks: readonly NewBlock[]): void | Promise<void>
+  commit(base: bigint, blocks: readonly NewBlock[], pending?: Pending): void | Promise<void>
   prune(earliest: bigint): void | Promise<void>
   /** A store in memory that starts as this one is now, and from then on goes its own way. */
   branch(): ChainStore

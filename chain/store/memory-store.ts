@@ -1,6 +1,7 @@
 import type { Hex } from '../../protocol/bytes.js'
 import type { WorldState } from '../../state/world-state.js'
 import {
+  blockHashReach,
   type ChainStore,
   type NewBlock,
   PrunedHistoryError,
@@ -12,8 +13,6 @@ interface Entry {
   readonly stored: StoredBlock
   readonly state: WorldState
 }
-
-const blockHashReach = 256n
 
 /** Keeps each block's state as a version of one trie, so that history costs only what changed. */
 export class MemoryStore implements ChainStore {
