@@ -61,14 +61,13 @@ export const anvilMiningMethods: RpcMethods = {
   async anvil_mine(params, { node }) {
     const count = readBlockCount(params.optional(0))
     const interval = (params.optional(1)?.quantity(30) ?? 0n) * 1000n
+    if (interval === 0n) return node.mineBlocks(count)
     for (let mined = 0; mined < count; mined++) {
-      if (interval > 0n) {
-        await node.setClock((clock, headTime) => {
-          // On an idle chain the clock may be past the first interval, and must not go back.
-          const earliest = mined === 0 ? nextBlockTime(clock, headTime) : 0n
-          return withNextTime(clock, max(headTime + interval, earliest), headTime)
-        })
-      }
+      await node.setClock((clock, headTime) => {
+        // On an idle chain the clock may be past the first interval, and must not go back.
+        const earliest = mined === 0 ? nextBlockTime(clock, headTime) : 0n
+        return withNextTime(clock, max(headTime + interval, earliest), headTime)
+      })
       await node.mineBlock()
     }
   },
@@ -79,7 +78,7 @@ export const anvilMiningMethods: RpcMethods = {
     const count = readBlockCount(isObject ? options.optional('blocks') : undefined)
     const timestamp = isObject ? options.optional('timestamp') : options
     if (timestamp) await setNextTime(node, timestamp)
-    for (let mined = 0; mined < count; mined++) await node.mineBlock()
+    await node.mineBlocks(count)
     return '0x0'
   },
 
