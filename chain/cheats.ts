@@ -26,11 +26,6 @@ export function setCode(address: Address, code: Uint8Array): Cheat {
   return (context) => context.setCode(address, code)
 }
 
-/** Native value, which bytecode can see and no Tempo transaction can move. */
-export function setBalance(address: Address, balance: bigint): Cheat {
-  return (context) => context.environment.journal.setBalance(address, balance)
-}
-
 export function setNonce(address: Address, nonce: bigint, nonceKey = 0n): Cheat {
   return (context) => {
     if (nonceKey === 0n) context.environment.journal.setNonce(address, nonce)

@@ -12,7 +12,7 @@ import { expectField, InvalidBlockError } from '../block/invalid-block.js'
 export const maxExtraDataSize = 10 * 1024
 const gasTarget = 10_000_000n
 const minBaseFee = 600_000_000n
-export const maxBaseFee = 12_000_000_000n
+const maxBaseFee = 12_000_000_000n
 
 /** The base fee of a block under `rules` that follows `parent`. */
 export function tempoBaseFee(rules: Rules, parent: TempoHeader): bigint {

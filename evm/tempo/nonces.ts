@@ -40,7 +40,7 @@ export function useNonce(context: CallContext, { signed, journal, waivers }: Tra
 }
 
 /** What the nonce manager remembers an expiring-nonce transaction by. */
-export function replayHash(rules: Rules, signed: SignedTransaction): Hex {
+function replayHash(rules: Rules, signed: SignedTransaction): Hex {
   return rules.identifiesReplaysBySender ? signed.uniqueId : signed.hash
 }
 

@@ -7,10 +7,6 @@ import { type AuthorizedKey, keychainLayout } from './layout.js'
 
 const { errors } = keychainInterface
 
-export function initializeAccountKeychain(context: CallContext): void {
-  context.markDeployed(accountKeychainAddress)
-}
-
 export function keychainStorage(context: CallContext): ReturnType<typeof keychainLayout.bind> {
   return keychainLayout.bind(context, accountKeychainAddress)
 }

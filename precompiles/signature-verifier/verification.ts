@@ -1,4 +1,3 @@
-import { signatureVerifierAddress } from '../../protocol/addresses.js'
 import { type Address, type Hex, hexToBytes } from '../../protocol/bytes.js'
 import { DecodingError } from '../../protocol/errors.js'
 import { decodeSignature } from '../../protocol/signature/codec.js'
@@ -14,10 +13,6 @@ const verificationGas: Readonly<Record<KeyType, bigint>> = {
   secp256k1: 3_000n,
   p256: 8_000n,
   webAuthn: 8_000n,
-}
-
-export function initializeSignatureVerifier(context: CallContext): void {
-  context.markDeployed(signatureVerifierAddress)
 }
 
 /** Reverts, and never returns a zero address, where the signature does not hold. */

@@ -3,7 +3,7 @@ import { Elements } from './elements.js'
 import type { Slots } from './slots.js'
 import { Handler, type StorageType } from './storage-type.js'
 
-export class ArrayHandler<Value, Element> extends Handler<readonly Value[]> {
+class ArrayHandler<Value, Element> extends Handler<readonly Value[]> {
   readonly length: number
   readonly #elements: Elements<Value, Element>
 

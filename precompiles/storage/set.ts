@@ -11,7 +11,7 @@ interface Parts<Value> {
   readonly positions: MappingHandler<Value, Handler<number>>
 }
 
-export class SetHandler<Value> extends Handler<readonly Value[]> {
+class SetHandler<Value> extends Handler<readonly Value[]> {
   readonly #values: Parts<Value>['values']
   readonly #positions: Parts<Value>['positions']
 

@@ -62,7 +62,7 @@ function writeBytes(slots: Slots, slot: bigint, data: Uint8Array, isFresh: boole
   }
 }
 
-export class BytesHandler<Value> extends Handler<Value> {
+class BytesHandler<Value> extends Handler<Value> {
   /** In bytes, for the price of one load. */
   length(): number {
     return lengthOf(this.slots.load(this.slot))

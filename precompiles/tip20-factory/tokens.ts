@@ -13,10 +13,6 @@ const { errors, events } = tip20FactoryInterface
 /** The lowest addresses of the TIP-20 range are kept for the protocol's own tokens. */
 const reservedAddressCount = 1024n
 
-export function initializeTip20Factory(context: CallContext): void {
-  context.markDeployed(tip20FactoryAddress)
-}
-
 export function getTokenAddress(creator: Address, salt: Hex): Address {
   const token = deriveAddress(creator, salt)
   if (isReserved(token)) throw errors.AddressReserved()
