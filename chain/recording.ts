@@ -4,7 +4,7 @@ import { InputError } from '../protocol/errors.js'
 import { impersonatedSender } from '../protocol/transaction/sign.js'
 import { combineChanges, differenceOf } from '../state/changes.js'
 import { StateOverlay } from '../state/overlay.js'
-import type { AccountChange, StateChanges, StateReader } from '../state/reader.js'
+import type { StateChanges, StateReader } from '../state/reader.js'
 import { blockHashes, type Chain } from './chain.js'
 import type { SimulatedNode } from './node.js'
 import type { EnvironmentBlock, FixtureBlock, WholeBlock } from './replay/fixture.js'
@@ -22,42 +22,35 @@ export function exportFixture(node: SimulatedNode, labels: FixtureLabels): Promi
   return node.inTurn(async () => {
     const { chain } = node
     const { store, genesis, network } = chain
-    const first = store.block(0n)?.block.header
-    if (!first) {
+    if (store.earliest > 0n) {
       throw new InputError(
         `a fixture starts at the genesis, but this chain's history is kept only from block ${store.earliest} on: it was pruned, or forked from another node`,
       )
     }
     const blocks: FixtureBlock[] = []
-    for (let stored = store.block(1n); stored; ) {
-      const current = stored
-      blocks.push(...(await chain.withState(() => fixtureBlocksOf(chain, current))))
-      stored = store.block(current.block.header.number + 1n)
+    for (const stored of blocksUpTo(chain, node.head.number, 1n)) {
+      blocks.push(await chain.withState(() => fixtureBlockOf(chain, stored)))
     }
-    if (node.cheats.size > 0) blocks.push(...(await chain.withState(() => closingBlocks(node))))
-    return fixtureToJson({
-      name: labels.name,
-      description: labels.description,
-      source: 'tempo-sim',
-      genesis,
-      zoneRuntimes: network.zoneRuntimes,
-      expect: { stateRoot: first.stateRoot, hash: first.hash },
-      blocks,
-    })
+    if (node.cheats.size > 0) blocks.push(await chain.withState(() => closingBlock(node)))
+    const expect = { stateRoot: store.state(0n).root, hash: store.blockHash(0n) }
+    const { name, description } = labels
+    const { zoneRuntimes } = network
+    const source = 'tempo-sim'
+    return fixtureToJson({ name, description, source, genesis, zoneRuntimes, expect, blocks })
   })
 }
 
 /** A mined block with its cheats and all that it produced. It reads state: see `withState`. */
-export function fixtureBlocksOf(chain: Chain, stored: StoredBlock): FixtureBlock[] {
+export function fixtureBlockOf(chain: Chain, stored: StoredBlock): WholeBlock {
   const { block, transactions, cheats, changes } = stored
   const { number, hash } = block.header
   const start = withCheats(chain.store.state(number - 1n), cheats)
   const ownChanges =
     cheats.size === 0 ? changes : differenceOf(start, chain.store.state(number), [cheats, changes])
-  const whole: WholeBlock = {
+  return {
     kind: 'whole',
     block,
-    setState: setStateOf(cheats, start),
+    setState: setStateOf(chain, number - 1n, cheats),
     impersonated: block.transactions
       .filter(({ signature }) => impersonatedSender(signature))
       .map((signed) => signed.hash),
@@ -74,19 +67,31 @@ export function fixtureBlocksOf(chain: Chain, stored: StoredBlock): FixtureBlock
       })),
     },
   }
-  return [...removals(chain, number - 1n, cheats), whole]
 }
 
-/** Cheats that no block has taken in yet go into one without transactions or a header. */
-async function closingBlocks({ chain, head, cheats }: SimulatedNode): Promise<FixtureBlock[]> {
+/**
+ * Cheats that no block has taken in yet go into one without transactions or a header. It has the
+ * head's time, so that it activates no fork.
+ */
+async function closingBlock({ chain, head, cheats }: SimulatedNode): Promise<EnvironmentBlock> {
   const parentState = chain.store.state(head.number)
-  const start = withCheats(parentState, cheats)
   const input = { header: head, skipsSystemCalls: true, blockHash: blockHashes(chain) }
-  const executor = new BlockExecutor(chain.network, start, input)
+  const executor = new BlockExecutor(chain.network, withCheats(parentState, cheats), input)
   await executor.start()
   const { state } = parentState.apply(combineChanges(parentState, cheats, executor.state.changes()))
-  const block = stateBlock(chain, head.number, setStateOf(cheats, start))
-  return [...removals(chain, head.number, cheats), { ...block, expect: { stateRoot: state.root } }]
+  const { timestamp, beneficiary: coinbase, gasLimit, baseFeePerGas = 0n, mixHash } = head
+  return {
+    kind: 'environment',
+    number: head.number + 1n,
+    timestamp,
+    coinbase,
+    gasLimit,
+    baseFeePerGas,
+    mixHash,
+    setState: setStateOf(chain, head.number, cheats),
+    transactions: [],
+    expect: { stateRoot: state.root },
+  }
 }
 
 function withCheats(state: StateReader, cheats: StateChanges): StateReader {
@@ -95,36 +100,28 @@ function withCheats(state: StateReader, cheats: StateChanges): StateReader {
   return overlay
 }
 
-function isRemade({ storageWiped, after }: AccountChange): boolean {
-  return storageWiped && after !== undefined
+function setStateOf(chain: Chain, parentNumber: bigint, cheats: StateChanges): StateDiff {
+  const diff = new Map(stateDiffOf(cheats))
+  for (const [address, account] of diff) {
+    if (!account || !cheats.get(address)?.storageWiped) continue
+    // It was removed and made anew, which the format can say only by clearing each old slot.
+    const cleared = slotsEverSet(chain, parentNumber, address).map((slot) => [slot, 0n] as const)
+    diff.set(address, { ...account, storage: new Map([...cleared, ...(account.storage ?? [])]) })
+  }
+  return diff
 }
 
-/** One `setState` cannot both remove an account and make it anew, so the removal goes first. */
-function removals(chain: Chain, parentNumber: bigint, cheats: StateChanges): FixtureBlock[] {
-  const removed = new Map<Address, null>()
-  for (const [address, change] of cheats) if (isRemade(change)) removed.set(address, null)
-  return removed.size === 0 ? [] : [stateBlock(chain, parentNumber, removed)]
-}
-
-function setStateOf(cheats: StateChanges, result: StateReader): StateDiff {
-  const fromNothing = [...cheats].map(([address, change]): [Address, AccountChange] => [
-    address,
-    isRemade(change) ? { ...change, before: undefined, code: result.code(address) } : change,
+function slotsEverSet(chain: Chain, last: bigint, address: Address): bigint[] {
+  const later = Array.from(blocksUpTo(chain, last), ({ changes }) => changes.get(address))
+  return [chain.genesis.alloc.get(address), ...later].flatMap((account) => [
+    ...(account?.storage?.keys() ?? []),
   ])
-  return stateDiffOf(new Map(fromNothing))
 }
 
-/** Only sets state. It has its parent's time, so that it activates no fork. */
-function stateBlock({ store }: Chain, parentNumber: bigint, setState: StateDiff): EnvironmentBlock {
-  const parent = store.block(parentNumber)?.block.header
-  if (!parent) throw new PrunedHistoryError(parentNumber, store.earliest)
-  const { timestamp, beneficiary: coinbase, gasLimit, baseFeePerGas = 0n, mixHash } = parent
-  const environment = { timestamp, coinbase, gasLimit, baseFeePerGas, mixHash }
-  return {
-    kind: 'environment',
-    number: parentNumber + 1n,
-    ...environment,
-    setState,
-    transactions: [],
+function* blocksUpTo({ store }: Chain, last: bigint, first = 0n): Generator<StoredBlock> {
+  for (let number = first; number <= last; number++) {
+    const stored = store.block(number)
+    if (!stored) throw new PrunedHistoryError(number, store.earliest)
+    yield stored
   }
 }

@@ -12,6 +12,7 @@ import {
 } from '../../state/reader.js'
 import type { FieldChange } from './explanation.js'
 
+type Place = SlotReference & { readonly isTransient?: boolean }
 type ValueChange = Pick<FieldChange, 'field' | 'slot' | 'before' | 'after'>
 
 /** Names the slots that one traced run touched. */
@@ -25,18 +26,21 @@ export class FieldNames {
   }
 
   /** The fields in a slot. One that no layout explains is a single field, named by its number. */
-  read(reference: SlotReference, word: bigint): FieldValue[] {
-    const { address, slot } = reference
+  read(reference: Place, word: bigint): FieldValue[] {
+    const { address, slot, isTransient } = reference
     // Credits lie at their owner's address, unhashed, so no layout describes them.
     if (address === storageCreditsAddress) {
-      return [{ path: `credits[${wordToAddress(slot)}]`, value: String(word) }]
+      const owner = wordToAddress(slot)
+      return isTransient
+        ? [{ path: `settings[${owner}]`, value: bigIntToHex(word) }]
+        : [{ path: `credits[${owner}]`, value: String(word) }]
     }
     const fields = describeSlot(this.#registry, this.#preimages, reference, word)
     return fields.length > 0 ? fields : [rawField(slot, word)]
   }
 
   /** The fields of a slot that a store changes. */
-  changed(reference: SlotReference, { before, after }: SlotChange): ValueChange[] {
+  changed(reference: Place, { before, after }: SlotChange): ValueChange[] {
     const slot = bigIntToHex(reference.slot, 32)
     const differences = (old: FieldValue[], fresh: FieldValue[]): ValueChange[] =>
       fresh

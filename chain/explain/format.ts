@@ -1,6 +1,8 @@
 import type { Address } from '../../protocol/bytes.js'
 import type { FieldChange, GasBreakdown, GasPart, Mined, TransactionFate } from './explanation.js'
 
+const maxIndent = 32
+
 export function formatExplanation(fate: TransactionFate): string {
   const reason = 'reason' in fate ? ` (${fate.reason})` : ''
   const lines = [`${fate.hash} ${fate.status}${reason}: ${fate.message}`]
@@ -41,7 +43,7 @@ function gasLines({ parts, used, refunded }: GasBreakdown): string[] {
   const width = String(used + refunded).length + 1
   const lines: string[] = []
   const add = (gas: bigint, depth: number, text: string): void => {
-    lines.push(`${String(gas).padStart(width)}  ${'  '.repeat(depth)}${text}`)
+    lines.push(`${String(gas).padStart(width)}  ${'  '.repeat(Math.min(depth, maxIndent))}${text}`)
   }
   const visit = (part: GasPart, depth: number, frameAddress?: Address): void => {
     const isElsewhere = 'slot' in part && part.address !== frameAddress

@@ -1,6 +1,5 @@
 import type { TempoProtocol } from '../../evm/tempo/protocol.js'
 import type { AbiDescriber } from '../../precompiles/describe/abi-describer.js'
-import { formatFields } from '../../precompiles/describe/slots.js'
 import type { NativeStep } from '../../precompiles/environment.js'
 import { bigIntToHex, bytesToHex } from '../../protocol/bytes.js'
 import { builtInAddresses } from '../../protocol/evm-rules.js'
@@ -104,12 +103,28 @@ function stepPart(step: NativeStep, { fields }: Vocabulary): GasPart {
   if (!('slot' in step)) {
     return { kind: step.kind, label: `${accountVerbs[step.kind]} ${address}`, gas, address }
   }
+  const reference = { address, slot: step.slot, isTransient: step.kind.startsWith('transient') }
   const isStore = 'before' in step
-  const changed = isStore ? fields.changed(step, { before: step.before, after: step.value }) : []
-  const values =
-    changed.map(({ field, before, after }) => `${field}: ${before} -> ${after}`).join(', ') ||
-    formatFields(fields.read(step, step.value))
-  const verb = `${step.kind.startsWith('transient') ? 'transient ' : ''}${isStore ? 'store' : 'load'}`
+  const changed = isStore
+    ? fields.changed(reference, { before: step.before, after: step.value })
+    : []
+  const values = joinFields(
+    changed.length > 0
+      ? changed.map(({ field, before, after }) => [field, `: ${before} -> ${after}`])
+      : fields.read(reference, step.value).map(({ path, value }) => [path, ` = ${value}`]),
+  )
+  const verb = `${reference.isTransient ? 'transient ' : ''}${isStore ? 'store' : 'load'}`
   const slot = bigIntToHex(step.slot, 32)
   return { kind: step.kind, label: `${verb} ${values}`, gas, address, slot }
+}
+
+/** Members of one struct share their path: `policies[1].id = 2, .isSet = true`. */
+function joinFields(fields: readonly (readonly [path: string, rest: string])[]): string {
+  const [first = ''] = fields[0] ?? []
+  const parent = first.slice(0, Math.max(first.lastIndexOf('.'), 0))
+  const shortened = fields.map(([path, rest], index) => {
+    const isSibling = index > 0 && path.startsWith(`${parent}.`)
+    return (isSibling ? path.slice(parent.length) : path) + rest
+  })
+  return shortened.join(', ')
 }

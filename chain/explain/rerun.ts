@@ -1,8 +1,10 @@
+import type { Tracer } from '../../evm/frame.js'
+import type { TransactionOutcome } from '../../evm/runner.js'
 import { StateOverlay } from '../../state/overlay.js'
 import type { StateReader } from '../../state/reader.js'
 import { type Chain, reopenBlock } from '../chain.js'
 import type { StoredBlock, TransactionLocation } from '../store/chain-store.js'
-import { recordTrace, type TransactionTrace } from './trace.js'
+import { recordTrace, TraceBudget, type TransactionTrace } from './trace.js'
 
 /** `before` is the state that the transaction started on. It holds only during the call. */
 export type TraceReader<Result> = (trace: TransactionTrace, before: StateReader) => Result
@@ -34,13 +36,12 @@ export async function traceBlock<Result>(
   await chain.withState(() => before.apply(stored.cheats))
   await chain.withState(() => before.apply(executor.state.changes()))
 
+  const budget = new TraceBudget()
   const results: Result[] = []
   for (const [index, signed] of stored.block.transactions.slice(0, end).entries()) {
-    const trace = await chain.withState(() =>
-      recordTrace(signed, async (tracer) => {
-        return (await executor.execute(signed, index < start ? undefined : tracer)).outcome
-      }),
-    )
+    const run = async (tracer: Tracer): Promise<TransactionOutcome> =>
+      (await executor.execute(signed, index < start ? undefined : tracer)).outcome
+    const trace = await chain.withState(() => recordTrace(signed, run, budget))
     if (index >= start) results.push(await chain.withState(() => read(trace, before)))
     await chain.withState(() => before.apply(trace.outcome.changes))
   }

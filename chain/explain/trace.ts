@@ -3,6 +3,7 @@ import type { TransactionOutcome } from '../../evm/runner.js'
 import type { NativeObserver, NativeStep } from '../../precompiles/environment.js'
 import { SlotPreimages } from '../../precompiles/storage/slot-names.js'
 import type { Address } from '../../protocol/bytes.js'
+import { TempoSimError } from '../../protocol/errors.js'
 import type { Log } from '../../protocol/log.js'
 import type { SignedTransaction } from '../../protocol/transaction/signed-transaction.js'
 import type { Journal } from '../../state/journal.js'
@@ -19,7 +20,12 @@ export type TraceEvent =
   | TracedFrame
   | { readonly kind: 'step'; readonly step: NativeStep }
   | { readonly kind: 'intrinsic'; readonly purpose: string; readonly gas: bigint }
-  | { readonly kind: 'log'; readonly log: Log; readonly index: number }
+  | {
+      readonly kind: 'log'
+      readonly log: Log
+      readonly index: number
+      readonly journalIndex: number
+    }
   | {
       readonly kind: 'selfDestruct'
       readonly address: Address
@@ -36,12 +42,32 @@ export interface TransactionTrace {
   readonly accessed: ReadonlyMap<Address, readonly bigint[]>
 }
 
+class TraceTooLargeError extends TempoSimError {
+  override name = 'TraceTooLargeError'
+}
+
+const maxTraceMebibytes = 64
+
+/** Passing the same memory to call after call costs little gas, and a trace keeps every copy. */
+export class TraceBudget {
+  #bytes = 0
+
+  spend(data: Uint8Array): void {
+    this.#bytes += data.length
+    if (this.#bytes <= maxTraceMebibytes * 2 ** 20) return
+    throw new TraceTooLargeError(
+      `the trace's calls and their results are over the limit of ${maxTraceMebibytes} MiB`,
+    )
+  }
+}
+
 /** Runs a transaction through `run`, and keeps all that its tracer hears. */
 export async function recordTrace(
   signed: SignedTransaction,
   run: (tracer: Tracer) => Promise<TransactionOutcome>,
+  budget = new TraceBudget(),
 ): Promise<TransactionTrace> {
-  const recorder = new Recorder()
+  const recorder = new Recorder(budget)
   const outcome = await run(recorder)
   const { events, observer, journal } = recorder
   const accessed = journal?.accessed() ?? new Map()
@@ -60,15 +86,20 @@ class Recorder implements Tracer {
   readonly observer: NativeObserver = {
     preimages: new SlotPreimages(),
     step: (step, isMetered): void => {
-      if (isMetered) this.events.push({ kind: 'step', step })
+      if (isMetered) this.#step(step)
     },
   }
   /** Of the innermost open frame. */
   events: TraceEvent[] = []
   journal: Journal | undefined
   readonly #open: { message: Message; outerEvents: TraceEvent[] }[] = []
-  #seenLogs = 0
-  #framedLogs = 0
+  readonly #budget: TraceBudget
+  /** As in the node's traces, the logs of frames that failed count too. */
+  #logCount = 0
+
+  constructor(budget: TraceBudget) {
+    this.#budget = budget
+  }
 
   begin(journal: Journal): void {
     this.journal = journal
@@ -79,16 +110,17 @@ class Recorder implements Tracer {
   }
 
   enter(message: Message): void {
-    this.#collectLogs()
+    this.#budget.spend(message.input)
     this.#open.push({ message, outerEvents: this.events })
     this.events = []
   }
 
   exit(result: FrameResult): void {
-    this.#collectLogs()
+    this.#budget.spend(result.output)
     const frame = this.#open.pop()
     if (!frame) throw new Error('a frame ended that had not begun')
-    frame.outerEvents.push({ kind: 'frame', message: frame.message, result, events: this.events })
+    const events = this.#withoutUndoneLogs(this.events)
+    frame.outerEvents.push({ kind: 'frame', message: frame.message, result, events })
     this.events = frame.outerEvents
   }
 
@@ -96,15 +128,17 @@ class Recorder implements Tracer {
     this.events.push({ kind: 'selfDestruct', address, beneficiary, balance })
   }
 
-  /** What the journal gained since the last frame began or ended belongs to the open one. */
-  #collectLogs(): void {
+  #step(step: NativeStep): void {
+    this.events.push({ kind: 'step', step })
+    if (step.kind !== 'log' || !this.journal) return
+    const journalIndex = this.journal.logs.length - 1
+    const log = this.journal.logs[journalIndex]
+    if (log) this.events.push({ kind: 'log', log, index: this.#logCount++, journalIndex })
+  }
+
+  /** A precompile can undo a part of its work, and its logs with it, and still succeed. */
+  #withoutUndoneLogs(events: TraceEvent[]): TraceEvent[] {
     const logs = this.journal?.logs ?? []
-    if (this.#open.length > 0) {
-      this.#framedLogs -= Math.max(this.#seenLogs - logs.length, 0)
-      for (const log of logs.slice(this.#seenLogs)) {
-        this.events.push({ kind: 'log', log, index: this.#framedLogs++ })
-      }
-    }
-    this.#seenLogs = logs.length
+    return events.filter((event) => event.kind !== 'log' || logs[event.journalIndex] === event.log)
   }
 }

@@ -84,13 +84,16 @@ function store(state: RunState, frame: Frame): void {
 }
 
 function log(topicCount: number): Opcode {
-  return opcode(0xa0 + topicCount, `LOG${topicCount}`, 375 * (topicCount + 1), (state, frame) => {
+  const baseGas = 375 * (topicCount + 1)
+  return opcode(0xa0 + topicCount, `LOG${topicCount}`, baseGas, (state, frame) => {
     requireMutable(frame)
     const range = popMemoryRange(state)
     state.interpreter.useGas(8n * BigInt(range.size))
     const topics = state.stack.popN(topicCount).map((topic) => bigIntToHex(topic, 32))
     const { address } = frame.message
     frame.machine.journal.log({ address, topics, data: readMemory(state, range) })
+    const observer = frame.machine.tracer?.observer
+    observer?.step({ kind: 'log', address, gas: BigInt(baseGas + 8 * range.size) }, true)
   })
 }
 

@@ -1,19 +1,19 @@
 import type { Abi, AbiParameter } from 'abitype'
 import { bigIntToHex } from '../../../protocol/bytes.js'
 import type { JsonReader } from '../../../protocol/input/reader.js'
-import { explainTransaction } from '../../explain/explain.js'
-import { exportFixture } from '../../recording.js'
 import type { RpcMethods } from '../method.js'
 
-/** Under `sim_`, since no real node has them. */
+/** Under `sim_`, since no real node has them. They load on first use, to keep the start quick. */
 export const explainMethods: RpcMethods = {
   async sim_explain(params, runtime) {
     const abi = params.optional(1)?.object(['abi']).optional('abi')
+    const { explainTransaction } = await import('../../explain/explain.js')
     const explanation = await explainTransaction(runtime, params.at(0).hash(), abi && readAbi(abi))
     return JSON.parse(JSON.stringify(explanation, spellIntegers))
   },
 
-  sim_exportFixture(params, { node }) {
+  async sim_exportFixture(params, { node }) {
+    const { exportFixture } = await import('../../recording.js')
     const labels = params.optional(0)?.object(['name', 'description'])
     return exportFixture(node, {
       name: labels?.optional('name')?.string(),
