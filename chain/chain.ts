@@ -18,6 +18,7 @@ import {
 import { StateOverlay } from '../state/overlay.js'
 import type { StateReader } from '../state/reader.js'
 import type { Consensus } from './consensus.js'
+import type { Fork } from './fork/fork.js'
 import { type ChainStore, PrunedHistoryError, type StoredBlock } from './store/chain-store.js'
 
 /** Runs a step that reads state, again and again until nothing that it needs is missing. */
@@ -32,6 +33,8 @@ export interface Chain {
   readonly store: ChainStore
   readonly consensus: Consensus
   readonly withState: StateLoader
+  /** Set for a chain that goes on from a block of a live one. */
+  readonly fork?: Fork | undefined
 }
 
 /** All that running a transaction needs. */
@@ -41,8 +44,9 @@ export interface ExecutionView {
   readonly state: StateReader
 }
 
-export function blockHashes({ store }: Chain): (number: bigint) => Hex {
+export function blockHashes({ store, fork }: Chain): (number: bigint) => Hex {
   return (number) => {
+    if (fork && number <= fork.header.number) return fork.blockHash(number)
     const hash = store.blockHash(number)
     if (!hash) throw new PrunedHistoryError(number, store.earliest)
     return hash

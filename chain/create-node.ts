@@ -1,5 +1,6 @@
 import { TempoNetwork } from '../evm/tempo/network.js'
 import type { Allocation } from '../protocol/allocation.js'
+import { nextFork } from '../protocol/fork-schedule.js'
 import { type Genesis, genesisHeader } from '../protocol/genesis.js'
 import { timestampMillis } from '../protocol/header.js'
 import type { JsonReader } from '../protocol/input/reader.js'
@@ -42,9 +43,7 @@ export async function createRuntime(options: SimulatorOptions = {}): Promise<Run
   if (reader.optional('preimages') && !reader.optional('dataDir')) {
     throw reader.field('preimages').error('needs the option dataDir')
   }
-  const { node, epochs } = reader.optional('dataDir')
-    ? await (await import('./store/open-node.js')).openNode(options, warn, startInMemory)
-    : await startInMemory(options, warn)
+  const { node, epochs } = await startNode(options, warn)
   try {
     const runtime = runtimeOf(node, mining, warn, epochs)
     for (const [name, extension] of extensions) await runtime.extensions.add(name, extension)
@@ -53,6 +52,27 @@ export async function createRuntime(options: SimulatorOptions = {}): Promise<Run
     await node.close()
     throw error
   }
+}
+
+async function startNode(options: SimulatorOptions, warn: Runtime['warn']): Promise<StartedNode> {
+  const reader = readOptions(options)
+  if (reader.optional('forkUrl')) return startForked(options, warn)
+  const forkBlockNumber = reader.optional('forkBlockNumber')
+  if (forkBlockNumber) throw forkBlockNumber.error('needs the option forkUrl')
+  if (!reader.optional('dataDir')) return startInMemory(options, warn)
+  return (await import('./store/open-node.js')).openNode(options, warn, startInMemory)
+}
+
+async function startForked(options: SimulatorOptions, warn: Runtime['warn']): Promise<StartedNode> {
+  const reader = readOptions(options)
+  const history = reader.optional('history')?.quantity(64)
+  const pool = new TransactionPool(options.pool)
+  const forked = await (await import('./fork/fork.js')).openFork(reader, warn)
+  const { precompiles, zoneRuntimes } = options
+  const network = new TempoNetwork(forked.genesis, { precompiles, zoneRuntimes, onWarning: warn })
+  const chain: Chain = { ...forked, network }
+  const moment = { pool, clock: clockOf(reader, chain, warn), cheats: noChanges }
+  return { node: new SimulatedNode(chain, moment, history), epochs: undefined }
 }
 
 async function startInMemory(
@@ -115,12 +135,19 @@ function genesisBlock(genesis: Genesis, state: WorldState): StoredBlock {
   return { block, transactions: [], cheats: noChanges, changes: noChanges, memo: null }
 }
 
-function clockOf(options: JsonReader, { network, store }: Chain, warn: Runtime['warn']): Clock {
+function clockOf(
+  options: JsonReader,
+  { network, store, fork }: Chain,
+  warn: Runtime['warn'],
+): Clock {
   const step = stepOf(options.optional('clock'))
   const now = systemTime()
   const headTime = timestampMillis(store.head.block.header)
   const { unimplemented } = network.config.schedule
-  const startsAtHead = options.optional('timestamp') !== undefined
+  // The time that has passed since a forked block must not change its rules.
+  const upgrade = fork && nextFork(network.config.schedule, fork.header.timestamp)
+  const isUpgradeDue = upgrade !== undefined && upgrade.time * 1000n <= now
+  const startsAtHead = options.optional('timestamp') !== undefined || isUpgradeDue
   const isTooLate =
     !startsAtHead && step === undefined && unimplemented && now >= unimplemented.time * 1000n
   if (isTooLate) {

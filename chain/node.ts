@@ -131,6 +131,7 @@ export class SimulatedNode {
   /** Offers a transaction to the pool. Mining it is the miner's business. */
   admit(signed: SignedTransaction): Promise<'pending' | 'queued'> {
     return this.inTurn(async () => {
+      this.chain.fork?.forecast.expectTransaction(signed)
       const status = await this.chain.withState(() => this.pool.add(signed, this.nextView()))
       for (const listener of this.listeners) listener.transactionAdded?.(signed, status)
       return status

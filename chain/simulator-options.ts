@@ -38,6 +38,12 @@ export interface SimulatorOptions {
   readonly epochs?: EpochOptions | undefined
   /** How many blocks behind the head are kept. All by default. */
   readonly history?: Quantity | undefined
+  /** Goes on from the state of this endpoint's chain, which is fetched as it is needed. */
+  readonly forkUrl?: string | undefined
+  /** The block to fork after. The endpoint's latest by default. */
+  readonly forkBlockNumber?: Quantity | undefined
+  /** The folder that keeps fetched state, or false. `~/.cache/tempo-sim/forks` by default. */
+  readonly forkCache?: string | false | undefined
   /** A directory that keeps the chain. One that has a chain is opened, with its saved options. */
   readonly dataDir?: string | undefined
   /** Whether `dataDir` also keeps the address or slot behind each hashed key. Not by default. */
@@ -63,6 +69,9 @@ const optionNames = Object.keys({
   pool: true,
   epochs: true,
   history: true,
+  forkUrl: true,
+  forkBlockNumber: true,
+  forkCache: true,
   dataDir: true,
   preimages: true,
   extensions: true,
@@ -89,7 +98,7 @@ export function askedSchedule(options: JsonReader): ForkSchedule | undefined {
   return first && scheduleOf(first, forkTimes ?? new Map())
 }
 
-function forksOf(options: JsonReader): {
+export function forksOf(options: JsonReader): {
   first: Hardfork | undefined
   forkTimes: ReadonlyMap<Hardfork, bigint> | undefined
 } {
@@ -119,7 +128,7 @@ export function genesisOf(options: JsonReader): Genesis {
   }
 }
 
-function genesisReader(genesis: unknown): JsonReader {
+export function genesisReader(genesis: unknown): JsonReader {
   const isFile = typeof genesis === 'string' || genesis instanceof Uint8Array
   return isFile ? readJson(genesis, 'genesis') : new JsonReader(genesis, 'genesis')
 }

@@ -15,6 +15,7 @@ import type { Explanation } from './explain/explanation.js'
 import type { MiningMode } from './miner.js'
 import { exportFixture, type FixtureLabels } from './recording.js'
 import type { FixtureJson } from './replay/write-fixture.js'
+import { readBlockId, requireBlock } from './rpc/block-id.js'
 import { type MessageListener, RpcConnection } from './rpc/connection.js'
 import type { Quantity, SimulatorOptions } from './simulator-options.js'
 import {
@@ -26,6 +27,7 @@ import {
   viemChain,
   viemTransport,
 } from './viem-bindings.js'
+import { exportBlock } from './witness.js'
 
 /** Users' values go through the reader that files do, so that a bad one is named. */
 function argument(name: string, value: unknown): JsonReader {
@@ -217,6 +219,16 @@ export class Simulator {
   /** The run so far, cheats included, as JSON that `tempo-sim replay` passes. */
   exportFixture(labels: FixtureLabels = {}): Promise<FixtureJson> {
     return exportFixture(this.#runtime.node, labels)
+  }
+
+  /** One block, the latest by default, as a small fixture that replays from its witness. */
+  async exportBlock({
+    block,
+    ...labels
+  }: FixtureLabels & { block?: Quantity | Hex | undefined } = {}): Promise<FixtureJson> {
+    const { node } = this.#runtime
+    const id = readBlockId(argument('block', block ?? 'latest'))
+    return exportBlock(node.chain, requireBlock(node, id), labels)
   }
 
   /** Stops mining and lets go of what the simulator holds. Reading it afterwards is not promised. */

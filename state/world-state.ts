@@ -31,9 +31,9 @@ export interface AllocatedAccount {
  * common, so keeping one is all that a snapshot or a branch takes.
  */
 export class WorldState implements StateReader {
-  private constructor(
-    private readonly trie: StateTrie,
-    private readonly provider: StateProvider,
+  protected constructor(
+    protected readonly trie: StateTrie,
+    protected readonly provider: StateProvider,
   ) {}
 
   /** Empty accounts are kept, and slots that hold zero are dropped. */

@@ -46,7 +46,7 @@ export const devTokens = {
 } as const
 
 const chainId = 1337n
-const epochLength = 302_400n
+export const devEpochLength = 302_400n
 const gasLimit = 500_000_000n
 const admin = devAccounts[0].address
 const poolDeposit = 10n ** 10n
@@ -61,7 +61,7 @@ export function devGenesis(hardfork: Hardfork = latestHardfork): Genesis {
   return {
     config: {
       chainId,
-      epochLength,
+      epochLength: devEpochLength,
       schedule: scheduleStartingAt(hardfork),
       depositContractAddress: zeroAddress,
     },
@@ -76,7 +76,7 @@ export function devGenesis(hardfork: Hardfork = latestHardfork): Genesis {
 
 const setUpBlock: BlockEnvironment = {
   chainId,
-  epochLength,
+  epochLength: devEpochLength,
   gasLimit,
   number: 0n,
   timestamp: 0n,

@@ -35,7 +35,9 @@ async function fateOf({ node, undone }: Runtime, hash: Hex, abi: Abi): Promise<T
     const message = 'the chain was reverted to a snapshot from before it was sent'
     return { hash, status: 'undone', message, undoneBlock }
   }
-  const pruned = store.earliest > 0n ? `, or it was mined before block ${store.earliest}` : ''
+  // A fork has the header of its first block, but not the transactions.
+  const first = store.earliest + (node.chain.fork?.header.number === store.earliest ? 1n : 0n)
+  const pruned = first > 0n ? `, or it was mined before block ${first}` : ''
   const message = `it was never sent here, or left the pool too long ago to be remembered${pruned}`
   return { hash, status: 'unknown', message }
 }

@@ -44,6 +44,13 @@ export interface BlockRun extends Pick<Header, 'gasUsed' | 'transactionsRoot' | 
 
 type TracerFor = (transactionIndex: number) => Tracer | undefined
 
+/** A running chain, which stands in for the witness that a replay on it finds out. */
+interface LiveStart {
+  readonly network: TempoNetwork
+  readonly state: WorldState
+  blockHash(number: bigint): Hex
+}
+
 /**
  * A walk through a fixture's blocks that checks no expectation. Running a block changes nothing
  * until `advance` takes the run, so a block can be run again, with a tracer for one.
@@ -53,23 +60,28 @@ export class FixtureChain {
   #state: WorldState
   #head: Sealed<TempoHeader>
   readonly #hashes = new Map<bigint, Hex>()
+  readonly #live: LiveStart | undefined
 
   constructor(
     { genesis, witness, zoneRuntimes }: Omit<Fixture, 'blocks'>,
     options: TempoNetworkOptions = {},
+    live?: LiveStart,
   ) {
-    this.network = new TempoNetwork(genesis, {
-      ...options,
-      zoneRuntimes: {
-        initial: options.zoneRuntimes?.initial ?? zoneRuntimes?.initial,
-        upgraded: options.zoneRuntimes?.upgraded ?? zoneRuntimes?.upgraded,
-      },
-    })
+    this.#live = live
+    this.network =
+      live?.network ??
+      new TempoNetwork(genesis, {
+        ...options,
+        zoneRuntimes: {
+          initial: options.zoneRuntimes?.initial ?? zoneRuntimes?.initial,
+          upgraded: options.zoneRuntimes?.upgraded ?? zoneRuntimes?.upgraded,
+        },
+      })
     if (witness) {
       const parent = witness.headers.at(-1)
       if (!parent) throw new InputError("a witness must hold the first block's parent header")
       const provider = new Witness({ nodes: witness.state, codes: witness.codes })
-      this.#state = WorldState.fromRoot(parent.stateRoot, provider)
+      this.#state = live?.state ?? WorldState.fromRoot(parent.stateRoot, provider)
       this.#head = parent
     } else {
       this.#state = WorldState.fromAccounts(genesis.alloc)
@@ -106,7 +118,7 @@ export class FixtureChain {
   async execute(block: FixtureBlock, tracerFor?: TracerFor): Promise<BlockRun> {
     const before = this.#stateBefore(block)
     const listed = block.kind === 'whole' ? signedTransactionsOf(block) : decodeTransactions(block)
-    const executor = new BlockExecutor(this.network, before, this.#inputOf(block))
+    const executor = new BlockExecutor(this.network, before, this.inputOf(block))
     await executor.start()
     const transactions: ReplayedTransaction[] = []
     for (const [index, signed] of listed.entries()) {
@@ -147,7 +159,7 @@ export class FixtureChain {
     return setState ? this.#state.apply(changesOf(setState, this.#state)).state : this.#state
   }
 
-  #inputOf(block: FixtureBlock): BlockInput<TempoHeader> {
+  inputOf(block: FixtureBlock): BlockInput<TempoHeader> {
     const blockHash = (number: bigint): Hex => this.#blockHash(number, block)
     if (block.kind === 'whole') return { ...block.block, blockHash }
     const { number, timestamp, coinbase: beneficiary, gasLimit, baseFeePerGas, mixHash } = block
@@ -163,7 +175,7 @@ export class FixtureChain {
   #blockHash(number: bigint, block: FixtureBlock): Hex {
     const headers = block.kind === 'whole' ? [block.block.header, block.parentHeader] : []
     const child = headers.find((header) => header?.number === number + 1n)
-    const hash = child?.parentHash ?? this.#hashes.get(number)
+    const hash = child?.parentHash ?? this.#hashes.get(number) ?? this.#live?.blockHash(number)
     if (hash) return hash
     throw new UnknownBlockHashError(
       `BLOCKHASH asks for block ${number}, whose header the fixture does not hold`,

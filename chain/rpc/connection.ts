@@ -32,7 +32,11 @@ export class RpcConnection {
         throw new RpcError(errorCodes.invalidRequest, 'Invalid request: method must be a string')
       const method = methodTable.get(name)
       if (!method) throw methodNotFound(name)
-      return (await method(new Params(request.params), this.#context)) ?? null
+      const local = (params: unknown): unknown => method(new Params(params), this.#context)
+      const { node } = this.#context
+      const { fork } = node.chain
+      const { params } = request
+      return (await (fork ? fork.answer(name, params, node, local) : local(params))) ?? null
     } catch (error) {
       throw toRpcError(error)
     }

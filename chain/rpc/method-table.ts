@@ -14,6 +14,7 @@ import { simulateMethods } from './methods/simulate.js'
 import { stateMethods } from './methods/state.js'
 import { tempoMethods } from './methods/tempo.js'
 import { txpoolMethods } from './methods/txpool.js'
+import { witnessMethods } from './methods/witness.js'
 
 /** Every method, by name. A file in methods/ adds one line. */
 export const methodTable: ReadonlyMap<string, RpcMethod> = new Map(
@@ -33,5 +34,6 @@ export const methodTable: ReadonlyMap<string, RpcMethod> = new Map(
     ...txpoolMethods,
     ...debugMethods,
     ...explainMethods,
+    ...witnessMethods,
   }),
 )

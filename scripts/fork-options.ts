@@ -1,0 +1,25 @@
+import { type Command, InvalidArgumentError } from 'commander'
+
+/** These have the names of the simulator's options. */
+export interface ForkFlags {
+  readonly forkUrl?: string | undefined
+  readonly forkBlockNumber?: bigint | undefined
+  readonly forkCache?: string | false | undefined
+}
+
+export function withForkOptions(command: Command): Command {
+  return command
+    .option('-f, --fork-url <url>', "start from the state of this endpoint's chain")
+    .option('--fork-block-number <n>', 'the block to fork after (default: the latest)', blockNumber)
+    .option('--fork-cache <folder>', 'keep fetched state here (default: ~/.cache/tempo-sim/forks)')
+    .option('--no-fork-cache', 'keep no fetched state on disk')
+}
+
+export function forkOptionsOf({ forkUrl, forkBlockNumber, forkCache }: ForkFlags): ForkFlags {
+  return { forkUrl, forkBlockNumber, forkCache }
+}
+
+export function blockNumber(text: string): bigint {
+  if (/^(\d{1,19}|0x[0-9a-f]{1,16})$/i.test(text)) return BigInt(text)
+  throw new InvalidArgumentError('It must be a block number, in decimal or with 0x.')
+}
