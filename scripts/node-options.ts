@@ -1,7 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander'
 import { positiveInteger } from './cli/options.js'
+import { type ForkFlags, withForkOptions } from './fork-options.js'
 
-export interface NodeFlags {
+export interface NodeFlags extends ForkFlags {
   readonly port: number
   readonly host: string
   readonly chainId?: bigint
@@ -15,6 +16,8 @@ export interface NodeFlags {
   readonly init?: string
   readonly genesis?: string
   readonly history?: bigint
+  readonly dataDir?: string
+  readonly preimages?: true
   readonly instances?: true
   readonly allowOrigin?: readonly string[]
   readonly allowHost?: readonly string[]
@@ -23,7 +26,7 @@ export interface NodeFlags {
 
 /** Where anvil has a flag, it has anvil's name. */
 export function withNodeOptions(command: Command): Command {
-  return command
+  return withForkOptions(command)
     .option('-p, --port <n>', 'the port for HTTP and WebSocket; 0 takes a free one', port, 8545)
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--chain-id <id>', "the chain's id (default: the genesis's)", integer)
@@ -40,6 +43,13 @@ export function withNodeOptions(command: Command): Command {
     .option('--init <file>', 'a genesis.json, in place of the dev genesis')
     .addOption(new Option('--genesis <file>', 'the same as --init').conflicts('init'))
     .option('--history <blocks>', 'keep only so many blocks behind the head', integer)
+    .addOption(
+      new Option(
+        '--data-dir <path>',
+        'keep the chain in this directory, or open the one there',
+      ).conflicts('instances'),
+    )
+    .option('--preimages', 'in a new data directory, keep the keys behind the hashed ones')
     .option('--instances', 'make each path /<id> a chain of its own')
     .option('--allow-origin <origins>', 'web pages to let in beside local ones, or *', list)
     .option('--allow-host <names>', 'host names to answer to beside localhost, or *', list)

@@ -2,10 +2,12 @@ import { devAccounts } from '../chain/dev/accounts.js'
 import type { MiningMode } from '../chain/miner.js'
 import { type RunningServer, startServer } from '../chain/server/server.js'
 import type { SimulatorOptions } from '../chain/simulator-options.js'
+import { readGenesis } from '../protocol/genesis.js'
 import { type ExitCode, exitCodes } from './cli/exit.js'
-import { readInputFile } from './cli/files.js'
+import { readJsonFile } from './cli/files.js'
 import { packageVersion } from './cli/package.js'
 import { print, safeText } from './cli/terminal.js'
+import { forkOptionsOf } from './fork-options.js'
 import type { NodeFlags } from './node-options.js'
 
 const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const
@@ -31,12 +33,15 @@ function simulatorOptionsOf(flags: NodeFlags): SimulatorOptions {
   const { chainId, hardfork, gasLimit, timestamp, history, clockStep, silent } = flags
   const genesisPath = flags.init ?? flags.genesis
   return {
-    genesis: genesisPath === undefined ? undefined : readInputFile(genesisPath),
+    genesis: genesisPath === undefined ? undefined : readGenesisFile(genesisPath),
     chainId,
     hardfork,
     gasLimit,
     timestamp,
     history,
+    ...forkOptionsOf(flags),
+    dataDir: flags.dataDir,
+    preimages: flags.preimages,
     clock: clockStep === undefined ? undefined : { stepMs: clockStep },
     mining: miningOf(flags),
     onWarning(message: string): void {
@@ -44,6 +49,13 @@ function simulatorOptionsOf(flags: NodeFlags): SimulatorOptions {
       if (!silent) process.stderr.write(`Warning: ${safeText(message)}\n`)
     },
   }
+}
+
+/** Checked here, where a complaint can name the file. */
+function readGenesisFile(path: string): object {
+  const file = readJsonFile(path)
+  readGenesis(file)
+  return file.value as object
 }
 
 function miningOf({ mining, blockTime }: NodeFlags): MiningMode {
@@ -60,7 +72,7 @@ function banner(flags: NodeFlags, { url }: RunningServer): string[] {
   return [
     `tempo-sim ${packageVersion()}`,
     '',
-    ...((flags.init ?? flags.genesis) ? [] : accounts),
+    ...((flags.init ?? flags.genesis ?? flags.forkUrl) ? [] : accounts),
     ...(flags.instances ? [`Each path is a chain of its own: ${url}/1, ${url}/2 and so on`] : []),
     // Tools made for anvil wait for this line.
     `Listening on ${url.replace('http://', '')}`,

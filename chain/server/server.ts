@@ -100,6 +100,9 @@ async function chainsOf({ simulator = {}, instances }: ServerOptions): Promise<C
     const borrowed = await ServedChain.borrow(simulator)
     return instances ? new Instances(() => borrowed.branch()) : singleChain(borrowed)
   }
+  if (instances && simulator.dataDir !== undefined) {
+    throw new InputError('instances cannot share one dataDir: leave one of the two out')
+  }
   const first = await ServedChain.create(simulator)
   if (!instances) return singleChain(first)
   // That one was made to refuse bad options now, and not with the first request.

@@ -1,7 +1,7 @@
 import { AbiDescriber } from '../../../precompiles/describe/abi-describer.js'
 import { decodeTempoBlock, encodeBlock } from '../../../protocol/block.js'
 import { bytesToHex, equalBytes } from '../../../protocol/bytes.js'
-import { NotImplementedError } from '../../../protocol/errors.js'
+import { InputError, NotImplementedError } from '../../../protocol/errors.js'
 import { encodeHeader } from '../../../protocol/header.js'
 import type { JsonReader } from '../../../protocol/input/reader.js'
 import { encodeReceipt } from '../../../protocol/receipt.js'
@@ -103,6 +103,13 @@ export const debugMethods: RpcMethods = {
     blockAt(node, params).transactions.map(({ receipt }) => bytesToHex(encodeReceipt(receipt))),
   debug_getRawTransactions: (params, { node }) =>
     blockAt(node, params).block.transactions.map(({ encoded }) => bytesToHex(encoded)),
+  debug_preimage(params, { node }) {
+    const preimage = node.chain.store.preimage?.(params.at(0).hash())
+    if (preimage) return bytesToHex(preimage)
+    throw new InputError(
+      'unknown preimage: only a data directory with the option preimages keeps those of its addresses and slots',
+    )
+  },
   debug_getRawTransaction(params, { node }) {
     const hash = params.at(0).hash()
     const found = node.chain.store.locate(hash)
