@@ -82,6 +82,7 @@ export class CallContext implements CreditPayer {
   }
 
   spend(gas: bigint): void {
+    if (!this.#metered) return
     if (gas > this.gasLeft) throw new Halt('OutOfGas')
     this.gasLeft -= gas
   }
@@ -89,11 +90,11 @@ export class CallContext implements CreditPayer {
   load(address: Address, key: bigint): bigint {
     const slot = this.#journal.slot(address, key)
     const surcharge = slot.warm ? 0n : coldSlotSurcharge
-    this.#access(address, surcharge, () => this.#journal.warmSlot(slot))
-    this.spend(surcharge)
-    const gas = warmAccessGas + surcharge
+    this.#beginAccess(address, surcharge)
+    this.#journal.warmSlot(slot)
+    this.#endAccess(surcharge)
     this.#observer?.step(
-      { kind: 'load', address, slot: key, value: slot.value, gas },
+      { kind: 'load', address, slot: key, value: slot.value, gas: warmAccessGas + surcharge },
       this.#metered,
     )
     return slot.value
@@ -106,11 +107,10 @@ export class CallContext implements CreditPayer {
     const slot = this.#journal.slot(address, key)
     const transition = { original: slot.original, present: slot.value, next: value }
     const surcharge = storeGas(this.rules.prices, transition, !slot.warm)
-    this.#access(address, slot.warm ? 0n : coldSlotSurcharge, () => {
-      this.#journal.warmSlot(slot)
-      this.#journal.setSlot(address, slot, value)
-    })
-    this.spend(surcharge)
+    this.#beginAccess(address, slot.warm ? 0n : coldSlotSurcharge)
+    this.#journal.warmSlot(slot)
+    this.#journal.setSlot(address, slot, value)
+    this.#endAccess(surcharge)
     const gas = warmAccessGas + surcharge
     this.#observer?.step(
       { kind: 'store', address, slot: key, before: transition.present, value, gas },
@@ -194,23 +194,26 @@ export class CallContext implements CreditPayer {
   }
 
   /**
-   * Makes an access and pays its warm price. The order of the two, and that the rest is paid apart,
-   * show where a precompile outlives running out of gas.
+   * An access takes effect between this and `#endAccess`. On which side its warm price is paid, and
+   * that the rest is paid apart, show where a precompile outlives running out of gas.
    */
-  #access(address: Address, coldSurcharge: bigint, effect?: () => void): void {
+  #beginAccess(address: Address, coldSurcharge: bigint): void {
     if (this.rules.chargesBeforeAccess) {
       this.spend(warmAccessGas)
       if (coldSurcharge > this.gasLeft) throw new Halt('OutOfGas')
     }
     this.#journal.warm(address)
-    effect?.()
+  }
+
+  #endAccess(surcharge: bigint): void {
     if (!this.rules.chargesBeforeAccess) this.spend(warmAccessGas)
+    this.spend(surcharge)
   }
 
   #accessAccount(address: Address): void {
     const surcharge = this.#journal.isWarm(address) ? 0n : coldAccountSurcharge
-    this.#access(address, surcharge)
-    this.spend(surcharge)
+    this.#beginAccess(address, surcharge)
+    this.#endAccess(surcharge)
     const gas = warmAccessGas + surcharge
     this.#observer?.step({ kind: 'account', address, gas }, this.#metered)
   }

@@ -1,6 +1,7 @@
 import { type Hex, hexToBytes } from './bytes.js'
-import { keccak256 } from './hash.js'
+import { borrowKeccak256 } from './hash.js'
 import type { Log } from './log.js'
+import { rememberingRecent } from './recent.js'
 
 const bloomLength = 256
 
@@ -41,19 +42,8 @@ function byteOf(bit: number): number {
   return bloomLength - 1 - (bit >> 3)
 }
 
-/** Tokens, event selectors and the fee manager recur in nearly every receipt. */
-const recentBits = new Map<Hex, readonly number[]>()
-const maxRecentEntries = 4096
-
 /** The low 11 bits of each of the hash's first three byte pairs. */
-function bitsOf(entry: Hex): readonly number[] {
-  const recent = recentBits.get(entry)
-  if (recent) return recent
-  const hash = keccak256(hexToBytes(entry))
-  const bits = [0, 2, 4].map(
-    (at) => (((hash[at] as number) << 8) | (hash[at + 1] as number)) & 2047,
-  )
-  if (recentBits.size === maxRecentEntries) recentBits.clear()
-  recentBits.set(entry, bits)
-  return bits
-}
+const bitsOf = rememberingRecent((entry: Hex): readonly number[] => {
+  const hash = borrowKeccak256(hexToBytes(entry))
+  return [0, 2, 4].map((at) => (((hash[at] as number) << 8) | (hash[at + 1] as number)) & 2047)
+})

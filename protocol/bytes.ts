@@ -58,14 +58,29 @@ export function writeHex(target: Uint8Array, offset: number, hex: string): void 
   }
 }
 
+/** Converts 64 bits at a time, which is far quicker than going through hex digits. */
+const laneBytes = new Uint8Array(8)
+const lane = new DataView(laneBytes.buffer)
+
 /** Reads a big-endian unsigned integer. */
 export function bytesToBigInt(bytes: Uint8Array, start = 0, end = bytes.length): bigint {
   let first = start
   while (first < end && bytes[first] === 0) first++
-  if (end - first > 6) return BigInt(bytesToHex(bytes, first, end))
-  let value = 0
-  for (; first < end; first++) value = value * 256 + (bytes[first] as number)
-  return BigInt(value)
+  const length = end - first
+  if (length <= 6) {
+    let small = 0
+    for (; first < end; first++) small = small * 256 + (bytes[first] as number)
+    return BigInt(small)
+  }
+  // Shifting would take quadratic time.
+  if (length > 32) return BigInt(bytesToHex(bytes, first, end))
+  let value = 0n
+  for (let from = end - 8 * Math.ceil(length / 8); from < end; ) {
+    for (let to = 0; to < 8; to++, from++)
+      laneBytes[to] = from < first ? 0 : (bytes[from] as number)
+    value = (value << 64n) | lane.getBigUint64(0)
+  }
+  return value
 }
 
 /** Big-endian bytes: exactly `size` of them, or as few as possible (none for zero). */
@@ -82,8 +97,12 @@ export function bigIntToBytes(value: bigint, size?: number): Uint8Array {
 
 /** Writes an unsigned integer as the 32-byte word at `offset`. */
 export function writeWord(target: Uint8Array, offset: number, value: bigint): void {
-  target.fill(0, offset, offset + 32)
-  writeDigits(target, offset + 32, value.toString(16))
+  let to = offset + 32
+  for (let rest = value; rest > 0n && to > offset; rest >>= 64n) {
+    lane.setBigUint64(0, rest)
+    for (let from = 7; from >= 0; from--) target[--to] = laneBytes[from] as number
+  }
+  while (to > offset) target[--to] = 0
 }
 
 function writeDigits(target: Uint8Array, end: number, digits: string): void {
@@ -100,7 +119,7 @@ export function bigIntToHex(value: bigint | number, size = 0): Hex {
 
 /** The address in the low 20 bytes of a word. */
 export function wordToAddress(word: bigint): Address {
-  return bigIntToHex(BigInt.asUintN(160, word), 20)
+  return word === 0n ? zeroAddress : bigIntToHex(BigInt.asUintN(160, word), 20)
 }
 
 export function utf8ToBytes(text: string): Uint8Array {

@@ -44,7 +44,8 @@ export function hardforkAt({ times, unimplemented }: ForkSchedule, timestamp: bi
         `This chain enters it at ${unimplemented.time}, and the timestamp is ${timestamp}`,
     )
   }
-  return hardforks.findLast((fork) => (times[fork] ?? Infinity) <= timestamp) ?? 'Genesis'
+  const hasStarted = (time: bigint | undefined): boolean => time !== undefined && time <= timestamp
+  return hardforks.findLast((fork) => hasStarted(times[fork])) ?? 'Genesis'
 }
 
 /** When a fork's rules start to apply, or undefined if they never do. */

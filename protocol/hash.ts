@@ -1,16 +1,18 @@
-import { keccak_256 } from '@noble/hashes/sha3.js'
-import { createKeccak } from 'hash-wasm'
 import { bytesToHex, emptyBytes, type Hex } from './bytes.js'
+import { loadWasmKeccak } from './keccak-wasm.js'
 
-/** Absent where WebAssembly is switched off, for instance by a content security policy. */
-const wasmHasher = await createKeccak(256).catch(() => undefined)
+/** For a hash that is read at once: the next hash may overwrite the bytes that this returns. */
+export const borrowKeccak256: (bytes: Uint8Array) => Uint8Array = await loadWasmKeccak().catch(
+  // A content security policy, for one, can switch WebAssembly off.
+  async () => (await import('@noble/hashes/sha3.js')).keccak_256,
+)
 
-export const keccak256: (bytes: Uint8Array) => Uint8Array = wasmHasher
-  ? (bytes) => wasmHasher.init().update(bytes).digest('binary')
-  : keccak_256
+export function keccak256(bytes: Uint8Array): Uint8Array {
+  return borrowKeccak256(bytes).slice()
+}
 
 export function keccak256Hex(bytes: Uint8Array): Hex {
-  return bytesToHex(keccak256(bytes))
+  return bytesToHex(borrowKeccak256(bytes))
 }
 
 export const emptyCodeHash: Hex = keccak256Hex(emptyBytes)

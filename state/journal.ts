@@ -22,8 +22,9 @@ interface SlotEntry {
 export type JournaledSlot = Readonly<SlotEntry>
 
 interface AccountEntry {
+  readonly address: Address
   readonly original: Account | undefined
-  readonly slots: Map<bigint, SlotEntry>
+  slots: Map<bigint, SlotEntry> | undefined
   current: Account
   newCode: Uint8Array | undefined
   warm: boolean
@@ -32,7 +33,12 @@ interface AccountEntry {
   destroyed: boolean
 }
 
-type Flag = 'warm' | 'touched' | 'created' | 'destroyed'
+/** A field and the value that it had. Data, since a closure for each change costs twice as much. */
+interface Undo {
+  readonly target: object
+  readonly field: PropertyKey
+  readonly previous: unknown
+}
 
 export type Checkpoint = number
 
@@ -44,10 +50,12 @@ export class Journal {
   readonly #state: StateReader
   readonly #alwaysWarm: ReadonlySet<Address>
   readonly #accounts = new Map<Address, AccountEntry>()
-  readonly #transient = new Map<Address, Map<bigint, bigint>>()
+  readonly #transient = new Map<Address, Map<bigint, { value: bigint }>>()
   readonly #logs: Log[] = []
-  readonly #undo: (() => void)[] = []
-  #refund = 0n
+  readonly #undo: Undo[] = []
+  readonly #refund = { gas: 0n }
+  /** Accesses come in runs on one account. */
+  #latest: AccountEntry | undefined
 
   constructor(state: StateReader, alwaysWarm: ReadonlySet<Address> = new Set()) {
     this.#state = state
@@ -59,7 +67,10 @@ export class Journal {
   }
 
   revert(checkpoint: Checkpoint): void {
-    while (this.#undo.length > checkpoint) this.#undo.pop()?.()
+    while (this.#undo.length > checkpoint) {
+      const { target, field, previous } = this.#undo.pop() as Undo
+      Reflect.set(target, field, previous)
+    }
   }
 
   /** An account that does not exist reads as empty. */
@@ -98,28 +109,32 @@ export class Journal {
 
   setCode(address: Address, code: Uint8Array): void {
     const entry = this.#entry(address)
-    const previous = entry.newCode
+    this.#remember(entry, 'newCode', entry.newCode)
     entry.newCode = code
-    this.#undo.push(() => {
-      entry.newCode = previous
-    })
     this.#replace(entry, entry.current.nonce, entry.current.balance, keccak256Hex(code))
   }
 
   /** A touched account that ends the transaction empty is removed (EIP-161). */
   touch(address: Address): void {
-    this.#raise(this.#entry(address), 'touched')
+    const entry = this.#entry(address)
+    if (entry.touched) return
+    this.#remember(entry, 'touched', false)
+    entry.touched = true
   }
 
   markCreated(address: Address): void {
-    this.#raise(this.#entry(address), 'created')
+    const entry = this.#entry(address)
+    this.#remember(entry, 'created', entry.created)
+    entry.created = true
   }
 
   /** Only an account that this transaction created is removed (EIP-6780). Returns whether it is. */
   destroyIfCreated(address: Address): boolean {
     const entry = this.#entry(address)
-    if (entry.created) this.#raise(entry, 'destroyed')
-    return entry.created
+    if (!entry.created) return false
+    this.#remember(entry, 'destroyed', entry.destroyed)
+    entry.destroyed = true
+    return true
   }
 
   isWarm(address: Address): boolean {
@@ -128,58 +143,51 @@ export class Journal {
 
   /** Returns whether the address was cold. */
   warm(address: Address): boolean {
-    return this.#raise(this.#entry(address), 'warm')
+    return this.#warm(this.#entry(address))
   }
 
   /** The live entry of a slot. Looking at it does not warm it. */
   slot(address: Address, key: bigint): JournaledSlot {
-    const { slots, original: account } = this.#entry(address)
-    let slot = slots.get(key)
+    const entry = this.#entry(address)
+    entry.slots ??= new Map()
+    let slot = entry.slots.get(key)
     if (!slot) {
-      const original = account ? this.#state.storage(address, key) : 0n
+      const original = entry.original ? this.#state.storage(address, key) : 0n
       slot = { original, value: original, warm: false }
-      slots.set(key, slot)
+      entry.slots.set(key, slot)
     }
     return slot
   }
 
   /** Returns whether the slot was cold. */
   warmSlot(slot: JournaledSlot): boolean {
-    if (slot.warm) return false
-    const entry: SlotEntry = slot
-    entry.warm = true
-    this.#undo.push(() => {
-      entry.warm = false
-    })
-    return true
+    return this.#warm(slot)
   }
 
   setSlot(address: Address, slot: JournaledSlot, value: bigint): void {
     this.touch(address)
     const entry: SlotEntry = slot
-    const previous = entry.value
-    if (previous === value) return
+    if (entry.value === value) return
+    this.#remember(entry, 'value', entry.value)
     entry.value = value
-    this.#undo.push(() => {
-      entry.value = previous
-    })
   }
 
   transient(address: Address, key: bigint): bigint {
-    return this.#transient.get(address)?.get(key) ?? 0n
+    return this.#transient.get(address)?.get(key)?.value ?? 0n
   }
 
-  transientSlots(address: Address): ReadonlyMap<bigint, bigint> {
-    return this.#transient.get(address) ?? new Map()
+  transientSlots(address: Address): [key: bigint, value: bigint][] {
+    const slots = this.#transient.get(address)
+    return slots ? [...slots].map(([key, { value }]) => [key, value]) : []
   }
 
   setTransient(address: Address, key: bigint, value: bigint): void {
-    const slots = this.#transient.get(address) ?? new Map<bigint, bigint>()
-    this.#transient.set(address, slots)
-    const previous = slots.get(key) ?? 0n
-    if (previous === value) return
-    slots.set(key, value)
-    this.#undo.push(() => slots.set(key, previous))
+    if (this.transient(address, key) === value) return
+    const slots = this.#transient.get(address) ?? new Map<bigint, { value: bigint }>()
+    const slot = slots.get(key) ?? { value: 0n }
+    this.#transient.set(address, slots.set(key, slot))
+    this.#remember(slot, 'value', slot.value)
+    slot.value = value
   }
 
   get logs(): readonly Log[] {
@@ -187,44 +195,57 @@ export class Journal {
   }
 
   log(log: Log): void {
+    this.#remember(this.#logs, 'length', this.#logs.length)
     this.#logs.push(log)
-    this.#undo.push(() => this.#logs.pop())
   }
 
   /** Signed: a frame can take back a refund that it was never given. */
   get refund(): bigint {
-    return this.#refund
+    return this.#refund.gas
   }
 
   addRefund(gas: bigint): void {
     if (gas === 0n) return
-    this.#refund += gas
-    this.#undo.push(() => {
-      this.#refund -= gas
-    })
+    this.#remember(this.#refund, 'gas', this.#refund.gas)
+    this.#refund.gas += gas
   }
 
   /** Every account and slot that was looked at, also in frames that were reverted. */
   accessed(): Map<Address, bigint[]> {
-    return new Map([...this.#accounts].map(([address, { slots }]) => [address, [...slots.keys()]]))
+    const accessed = new Map<Address, bigint[]>()
+    for (const { address, slots } of this.#accounts.values()) {
+      accessed.set(address, slots ? [...slots.keys()] : [])
+    }
+    return accessed
+  }
+
+  /** The slots of `accessed`, with what they hold. */
+  forEachSlot(visit: (address: Address, key: bigint, slot: JournaledSlot) => void): void {
+    for (const { address, slots } of this.#accounts.values()) {
+      slots?.forEach((slot, key) => {
+        visit(address, key, slot)
+      })
+    }
   }
 
   changes(): StateChanges {
     const changes = new Map<Address, AccountChange>()
-    for (const [address, entry] of this.#accounts) {
+    for (const entry of this.#accounts.values()) {
       const change = entry.touched && changeOf(entry)
-      if (change) changes.set(address, change)
+      if (change) changes.set(entry.address, change)
     }
     return changes
   }
 
   #entry(address: Address): AccountEntry {
+    if (this.#latest?.address === address) return this.#latest
     let entry = this.#accounts.get(address)
     if (!entry) {
       const original = this.#state.account(address)
       entry = {
+        address,
         original,
-        slots: new Map(),
+        slots: undefined,
         current: original ?? emptyAccount,
         newCode: undefined,
         warm: this.#alwaysWarm.has(address),
@@ -234,25 +255,29 @@ export class Journal {
       }
       this.#accounts.set(address, entry)
     }
+    this.#latest = entry
     return entry
   }
 
   #replace(entry: AccountEntry, nonce: bigint, balance: bigint, codeHash: Hex): void {
-    const previous = entry.current
+    this.#remember(entry, 'current', entry.current)
     entry.current = { nonce, balance, codeHash }
-    this.#undo.push(() => {
-      entry.current = previous
-    })
-    this.#raise(entry, 'touched')
+    this.touch(entry.address)
   }
 
-  #raise(entry: AccountEntry, flag: Flag): boolean {
-    if (entry[flag]) return false
-    entry[flag] = true
-    this.#undo.push(() => {
-      entry[flag] = false
-    })
+  #warm(entry: { warm: boolean }): boolean {
+    if (entry.warm) return false
+    this.#remember(entry, 'warm', false)
+    entry.warm = true
     return true
+  }
+
+  #remember<Target extends object, Field extends keyof Target>(
+    target: Target,
+    field: Field,
+    previous: Target[Field],
+  ): void {
+    this.#undo.push({ target, field, previous })
   }
 }
 
@@ -262,9 +287,9 @@ function changeOf(entry: AccountEntry): AccountChange | undefined {
   if (entry.destroyed || isEmptyAccount(after)) {
     return before && { before, after: undefined, code: undefined, storageWiped: true, storage }
   }
-  for (const [key, { original, value }] of entry.slots) {
+  entry.slots?.forEach(({ original, value }, key) => {
     if (value !== original) storage.set(key, { before: original, after: value })
-  }
+  })
   if (storage.size === 0 && isSameAccount(before, after)) return undefined
   const code = after.codeHash === (before?.codeHash ?? emptyCodeHash) ? undefined : entry.newCode
   return { before, after, code, storageWiped: false, storage }

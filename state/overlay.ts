@@ -74,9 +74,12 @@ export class StateOverlay implements StateReader {
   /** The net change against the base. */
   changes(): StateChanges {
     const changes = new Map<Address, AccountChange>()
-    for (const [address, { before, after, code, slots, ...pending }] of this.#accounts) {
+    for (const [address, pending] of this.#accounts) {
+      const { before, after, code, slots } = pending
       const storage = new Map<bigint, SlotChange>()
-      for (const [key, slot] of slots) if (slot.after !== slot.before) storage.set(key, { ...slot })
+      for (const [key, slot] of slots) {
+        if (slot.after !== slot.before) storage.set(key, { before: slot.before, after: slot.after })
+      }
       const storageWiped = pending.storageWiped && before !== undefined
       if (storage.size === 0 && !storageWiped && isSameAccount(before, after)) continue
       const hasNewCode = after && after.codeHash !== (before?.codeHash ?? emptyCodeHash)

@@ -116,14 +116,10 @@ function conditionsOf(
   floors: readonly Condition[],
 ): Condition[] {
   const conditions = [...floors]
-  for (const [address, slots] of journal.accessed()) {
-    if (address === nonceManagerAddress) continue
-    for (const slot of slots) {
-      if (floors.some((floor) => floor.slot === slot && floor.address === address)) continue
-      const { original, value } = journal.slot(address, slot)
-      if (address === feeToken && value !== original) continue
-      conditions.push({ address, slot, floor: anyChange })
-    }
-  }
+  journal.forEachSlot((address, slot, { original, value }) => {
+    if (address === nonceManagerAddress || (address === feeToken && value !== original)) return
+    if (floors.some((floor) => floor.slot === slot && floor.address === address)) return
+    conditions.push({ address, slot, floor: anyChange })
+  })
   return conditions
 }

@@ -160,6 +160,8 @@ const stringCoder = bytesCoder(utf8ToBytes, (data, source) => {
 })
 
 function encodeSequence(values: readonly unknown[], coderAt: (index: number) => Coder): Uint8Array {
+  // Most results and events are one word.
+  if (values.length === 1 && !coderAt(0).isDynamic) return coderAt(0).encode(values[0])
   const parts = values.map((value, index) => coderAt(index).encode(value))
   let tail = 0
   let size = 0

@@ -11,6 +11,7 @@ import {
 import { bytesToHex, concatBytes, type Hex, hexToBytes, utf8ToBytes } from '../../protocol/bytes.js'
 import { NotImplementedError } from '../../protocol/errors.js'
 import { keccak256Hex } from '../../protocol/hash.js'
+import { rememberingRecent } from '../../protocol/recent.js'
 import type { EventData } from '../context.js'
 import { Revert } from '../failures.js'
 import { type Enums, parameterCodec } from './codec.js'
@@ -65,9 +66,14 @@ function errorBuilder(item: AbiError): (fields: FieldValues) => Revert {
     new Revert(item.name, concatBytes(selector, codec.encode(valuesOf(item.inputs, fields))))
 }
 
+/** Logs keep their topics for good, so those of a busy account are shared. */
+const addressTopic = rememberingRecent(
+  (address: Hex): Hex => `0x${address.slice(2).padStart(64, '0')}`,
+)
+
 function topicEncoder(parameter: AbiParameter): (fields: FieldValues) => Hex {
   const { type, name = '' } = parameter
-  if (type === 'address') return (fields) => `0x${(fields[name] as Hex).slice(2).padStart(64, '0')}`
+  if (type === 'address') return (fields) => addressTopic(fields[name] as Hex)
   if (type === 'string') return (fields) => keccak256Hex(utf8ToBytes(fields[name] as string))
   if (type === 'bytes') return (fields) => keccak256Hex(hexToBytes(fields[name] as Hex))
   if (/tuple|\]/.test(type)) throw new NotImplementedError(`an indexed ${type} is not implemented`)

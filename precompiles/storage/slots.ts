@@ -1,5 +1,6 @@
 import { type Address, bytesToBigInt, writeWord } from '../../protocol/bytes.js'
-import { keccak256 } from '../../protocol/hash.js'
+import { borrowKeccak256 } from '../../protocol/hash.js'
+import { rememberingRecentWords } from '../../protocol/recent.js'
 import type { Rules } from '../../protocol/rules.js'
 import type { CallContext } from '../context.js'
 
@@ -46,22 +47,10 @@ const preimage = new Uint8Array(64)
 const keylessPreimage = preimage.subarray(32)
 
 /** A payment derives the same few slots a dozen times, and each costs a hash. */
-const recentSlots = new Map<bigint, Map<bigint | undefined, bigint>>()
-const maxRecentSlots = 16_384
-let recentSlotCount = 0
-
-export function hashSlot(parent: bigint, key?: bigint): bigint {
-  const known = recentSlots.get(parent)?.get(key)
-  if (known !== undefined) return known
-
-  if (key !== undefined) writeWord(preimage, 0, key)
-  writeWord(preimage, 32, parent)
-  const slot = bytesToBigInt(keccak256(key === undefined ? keylessPreimage : preimage))
-
-  if (++recentSlotCount > maxRecentSlots) {
-    recentSlots.clear()
-    recentSlotCount = 1
-  }
-  recentSlots.set(parent, (recentSlots.get(parent) ?? new Map()).set(key, slot))
-  return slot
-}
+export const hashSlot: (parent: bigint, key?: bigint) => bigint = rememberingRecentWords(
+  (parent, key) => {
+    if (key !== undefined) writeWord(preimage, 0, key)
+    writeWord(preimage, 32, parent)
+    return bytesToBigInt(borrowKeccak256(key === undefined ? keylessPreimage : preimage))
+  },
+)

@@ -42,7 +42,7 @@ function leftAligned(chunk: Uint8Array): bigint {
 function readBytes(slots: Slots, slot: bigint): Uint8Array {
   const head = slots.load(slot)
   const length = lengthOf(head)
-  if (!isLong(head)) return bigIntToBytes(head, 32).subarray(0, length)
+  if (!isLong(head)) return bigIntToBytes(head, 32).slice(0, length)
   const chunks: Uint8Array[] = []
   for (let index = 0; index * 32 < length; index++) {
     chunks.push(bigIntToBytes(slots.load(slots.child(slot) + BigInt(index)), 32))

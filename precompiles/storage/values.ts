@@ -1,4 +1,5 @@
 import { type Address, bigIntToHex, type Hex, wordToAddress } from '../../protocol/bytes.js'
+import { rememberingRecent } from '../../protocol/recent.js'
 import { checked, Panic } from '../failures.js'
 import type { Slots } from './slots.js'
 import { extractPacked, Handler, insertPacked, type WordType } from './storage-type.js'
@@ -120,7 +121,12 @@ export const bool: ValueType<boolean> = valueType(
   (value) => (value ? 1n : 0n),
   (word) => word !== 0n,
 )
-export const address: ValueType<Address> = valueType<Address>('address', 20, BigInt, wordToAddress)
+export const address: ValueType<Address> = valueType<Address>(
+  'address',
+  20,
+  rememberingRecent<Address, bigint>(BigInt),
+  wordToAddress,
+)
 export const bytes32 = fixedBytes(32)
 export const uint8 = asNumber(uint(8))
 export const uint16 = asNumber(uint(16))

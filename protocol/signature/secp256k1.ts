@@ -7,16 +7,23 @@ import {
   writeWord,
 } from '../bytes.js'
 import { InputError } from '../errors.js'
-import { keccak256 } from '../hash.js'
+import { borrowKeccak256 } from '../hash.js'
 import { secp256k1Backend } from './secp256k1-backend.js'
 import { InvalidSignatureError, type Secp256k1Signature } from './signature.js'
 
 export const secp256k1Order = 0xfffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141n
 const halfOrder = secp256k1Order / 2n
 
+/** Reused, because a native call moves each new array off the heap. */
+const compact = new Uint8Array(64)
+
+export function hasHighS({ s }: Secp256k1Signature): boolean {
+  return s > halfOrder
+}
+
 /** Recovers as transactions do: a high s is refused (EIP-2). */
 export function recoverSecp256k1(signature: Secp256k1Signature, hash: Hex): Address {
-  if (signature.s > halfOrder) throw new InvalidSignatureError('secp256k1 signature has a high s')
+  if (hasHighS(signature)) throw new InvalidSignatureError('secp256k1 signature has a high s')
   const address = ecrecover(signature, hash)
   if (!address) throw new InvalidSignatureError('secp256k1 signature belongs to no public key')
   return address
@@ -27,7 +34,6 @@ export function ecrecover(
   { r, s, yParity }: Omit<Secp256k1Signature, 'type'>,
   hash: Hex,
 ): Address | undefined {
-  const compact = new Uint8Array(64)
   writeWord(compact, 0, r)
   writeWord(compact, 32, s)
   const hashBytes = hexToBytes(hash)
@@ -54,7 +60,7 @@ export function privateKeyToAddress(privateKey: Hex): Address {
 
 /** The address of an uncompressed public key, on either curve. */
 export function publicKeyToAddress(publicKey: Uint8Array): Address {
-  return bytesToHex(keccak256(publicKey.slice(1)), 12)
+  return bytesToHex(borrowKeccak256(publicKey.subarray(1)), 12)
 }
 
 function keyBytes(privateKey: Hex): Uint8Array {

@@ -41,9 +41,14 @@ function decodeEnvelope(bytes: Uint8Array, feeBits: FeeBits): SignedTransaction 
     return new SignedTransaction(transaction, signature, bytes)
   }
   if (first === transactionTypeIds.tempo) {
-    // Encoded afresh, because Tempo's signatures have several spellings and one hash.
     const { transaction, signature } = decodeTempoTransaction(decodeRlp(bytes.subarray(1)))
-    return new SignedTransaction(transaction, signature)
+    // Tempo's signatures have several spellings and one hash, so all but the usual is encoded afresh.
+    const { feePayerSignature, keyAuthorization, authorizationList } = transaction
+    const isCanonical =
+      signature.type === 'secp256k1' &&
+      bytes[bytes.length - 1] === 27 + signature.yParity &&
+      !(feePayerSignature || keyAuthorization || authorizationList.length > 0)
+    return new SignedTransaction(transaction, signature, isCanonical ? bytes : undefined)
   }
   const decode = ethereumDecoders.get(first)
   if (!decode) throw new DecodingError(`unknown transaction type ${bigIntToHex(first, 1)}`)

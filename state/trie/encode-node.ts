@@ -1,5 +1,5 @@
 import { emptyBytes } from '../../protocol/bytes.js'
-import { keccak256 } from '../../protocol/hash.js'
+import { borrowKeccak256 } from '../../protocol/hash.js'
 import {
   type Branch,
   type Child,
@@ -29,7 +29,7 @@ export function referenceOf<Value>(
   if (child.reference === undefined) {
     const encoding = encodeInPlace(child, depth, codec)
     child.reference =
-      encoding.length < hashLength ? encoding.slice() : packHash(keccak256(encoding))
+      encoding.length < hashLength ? encoding.slice() : packHash(borrowKeccak256(encoding))
   }
   return child.reference
 }

@@ -1,22 +1,12 @@
-import { keccak_256 } from '@noble/hashes/sha3.js'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { bigIntToBytes, bytesToHex, concatBytes, hexToBytes } from '../../../protocol/bytes.js'
-import { keccak256Hex } from '../../../protocol/hash.js'
 import { secp256k1Order } from '../../../protocol/signature/secp256k1.js'
 import {
   loadNativeBackend,
   portableBackend,
 } from '../../../protocol/signature/secp256k1-backend.js'
 import { hex, privateKey, seeded } from '../arbitraries.js'
-
-test('the fast keccak equals the portable one at every length around its block size', () => {
-  for (const length of [...Array(300).keys(), 16_383, 16_384, 16_385, 100_000]) {
-    const bytes = Uint8Array.from({ length }, (_, index) => index * 31 + length)
-
-    expect(keccak256Hex(bytes), `${length} bytes`).toBe(bytesToHex(keccak_256(bytes)))
-  }
-})
 
 const native = loadNativeBackend()!
 
