@@ -3,7 +3,7 @@ import { DecodingError } from '../../protocol/errors.js'
 import type { JsonReader } from '../../protocol/input/reader.js'
 import { decodeTransaction } from '../../protocol/transaction/envelope.js'
 import { impersonateTransaction, signTransaction } from '../../protocol/transaction/sign.js'
-import type { SignedTransaction } from '../../protocol/transaction/signed-transaction.js'
+import { SignedTransaction } from '../../protocol/transaction/signed-transaction.js'
 import type { Runtime } from '../create-node.js'
 import { devAccounts } from '../dev/accounts.js'
 import type { NodeListener, SimulatedNode } from '../node.js'
@@ -13,6 +13,8 @@ import { fillTransaction } from './fill.js'
 import { senderOf, type TransactionRequest } from './transaction-request.js'
 
 export function readRawTransaction(reader: JsonReader): SignedTransaction {
+  // The server decodes a large batch ahead, to recover its senders on a second thread.
+  if (reader.value instanceof SignedTransaction) return reader.value
   const bytes = reader.bytes()
   if (bytes.length === 0) throw invalidParams('empty transaction data')
   try {

@@ -3,6 +3,7 @@ import { type JsonValue, parseJson } from '../../protocol/input/json.js'
 import { decodeText } from '../../protocol/input/text.js'
 import type { RequestArguments } from '../rpc/connection.js'
 import { errorCodes, RpcError, toRpcError } from '../rpc/errors.js'
+import { BatchRecovery } from './batch-recovery.js'
 import { inMebibytes, limits } from './limits.js'
 
 type Id = string | number | bigint | null
@@ -42,6 +43,7 @@ export async function answer(body: Uint8Array, client: Client): Promise<string |
 async function answerBatch(batch: JsonValue[], client: Client): Promise<string | undefined> {
   const answers: string[] = []
   let room: number = limits.responseBytes
+  const recovery = BatchRecovery.of(batch)
   let sliceStart = performance.now()
   for (const request of batch) {
     if (performance.now() - sliceStart > sliceMs) {
@@ -49,7 +51,7 @@ async function answerBatch(batch: JsonValue[], client: Client): Promise<string |
       if (client.isGone()) return undefined
       sliceStart = performance.now()
     }
-    const text = await answerOne(request, client, room)
+    const text = await answerOne(request, client, room, recovery)
     if (text === undefined) continue
     answers.push(text)
     room -= text.length
@@ -61,6 +63,7 @@ async function answerOne(
   request: JsonValue,
   client: Client,
   room: number,
+  recovery?: BatchRecovery,
 ): Promise<string | undefined> {
   if (typeof request !== 'object' || request === null || Array.isArray(request)) {
     return invalid(null, 'a request must be an object')
@@ -73,7 +76,7 @@ async function answerOne(
   if (typeof method !== 'string') return invalid(id, 'method must be a string')
 
   try {
-    const result = await client.request({ method, params })
+    const result = await client.request({ method, params: recovery?.paramsOf(request) ?? params })
     if (id === undefined) return undefined
     const text = JSON.stringify(result)
     // A hash or a flag always fits, so that no change to the chain goes unreported.
