@@ -7,6 +7,7 @@ import type { Database, Key, Table, TableSnapshot, WriteBatch } from './tables.j
 const checksumSize = 4
 /** Each open snapshot takes one. */
 const maxReaders = 1024
+const leastMapSize = 2 ** 30
 
 /** One LMDB file. It stays open for its snapshots after `close`, until the last is released. */
 export class LmdbDatabase implements Database {
@@ -25,7 +26,13 @@ export class LmdbDatabase implements Database {
     this.#onClose = onClose
     const encodings = { encoding: 'binary', keyEncoding: 'binary' } as const
     // With overlapping syncs a commit would return before it is on the disk.
-    const options = { noSubdir: true, overlappingSync: false, maxDbs: 64, maxReaders }
+    const options = {
+      noSubdir: true,
+      overlappingSync: false,
+      maxDbs: 64,
+      maxReaders,
+      ...mapSizeFor(path),
+    }
     this.#root = loadLmdb().open<Uint8Array, Uint8Array>({ path, ...options, ...encodings })
     const savedNames = Array.from(this.#root.getKeys(), (key) =>
       new TextDecoder().decode(key).replace(/\0$/, ''),
@@ -135,6 +142,16 @@ export class LmdbDatabase implements Database {
   #closedError(): StorageError {
     return new StorageError(`the data directory ${this.directory} is closed`)
   }
+}
+
+/**
+ * A file that outgrows its map is mapped again, and the old map stays resident. A map costs only
+ * address space, but for Windows, where the file would take its size.
+ */
+function mapSizeFor(path: string): { mapSize?: number } {
+  if (process.platform === 'win32') return {}
+  const size = nodeModule('node:fs').statSync(path, { throwIfNoEntry: false })?.size ?? 0
+  return { mapSize: Math.max(leastMapSize, 2 * size) }
 }
 
 function keyBytes(key: Key): Uint8Array {

@@ -127,3 +127,23 @@ test('a taken port and bad flags end with status 2 and a message', async () => {
     })
   }
 })
+
+test('--data-dir refuses a second node, and serves past proofs after a kill', async () => {
+  const flags = ['--data-dir', `${temporaryFile('chain', '')}.d`]
+  const first = await startNode([...flags, '--chain-id', '7'])
+  await first.rpc('anvil_setNonce', bob, '0x1')
+  await first.rpc('anvil_mine', '0x2')
+  const proof = await first.rpc('eth_getProof', bob, [], 'latest')
+  await first.rpc('anvil_setNonce', bob, '0x2')
+  await first.rpc('anvil_mine')
+  await expect(startNode(flags)).rejects.toThrow(`in use by process ${first.child.pid}`)
+  first.child.kill('SIGKILL')
+  await once(first.child, 'close')
+
+  const { rpc, child } = await startNode(flags)
+  expect(await rpc('eth_chainId')).toBe('0x7')
+  expect(await rpc('eth_getTransactionCount', bob, 'latest')).toBe('0x2')
+  expect(await rpc('eth_getProof', bob, [], '0x2')).toEqual({ ...proof, nonce: '0x1' })
+  child.kill('SIGKILL')
+  await once(child, 'close')
+})
