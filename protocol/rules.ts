@@ -271,13 +271,15 @@ function table(hardfork: Hardfork) {
     // T13
     /** A payer who chose no fee token pays in OUSD where its pathUSD falls short (TIP-1115). */
     fallsBackToOusd: since('T13'),
+    /** A payer's funds are checked before the sender's code and nonce, where they came after. */
+    checksFundsFirst: since('T13'),
     /** The beacon root call and the requests of EIP-7685 run, as on Ethereum. */
     runsBeaconSystemCalls: !since('T13'),
     /** The zone runtimes are replaced by their second version (TIP-1096). */
     upgradesZoneRuntimes: since('T13'),
     /** `createZone` marks the new portal's token cursor as initialized (TIP-1096). */
     initializesPortalTokenCursor: since('T13'),
-    /** Unconfirmed: a precompile answers in place of the zone verifier's bytecode (TIP-1098). */
+    /** A precompile answers in place of the zone verifier's bytecode (TIP-1098). */
     hasZoneVerifier: since('T13'),
   }
 }

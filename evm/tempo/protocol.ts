@@ -104,6 +104,7 @@ export class TempoProtocol implements Protocol {
     checkFeeToken(context, token, required > 0n || isSubblockNonceKey(nonceKeyOf(transaction)))
     const balance = tokenStorage(context, token).balances.at(payer)
     const funds = balance.read()
+    if (!waivers.fee && rules.checksFundsFirst) checkFunds(funds, required)
 
     journal.warm(sender)
     journal.touch(sender)
@@ -111,7 +112,7 @@ export class TempoProtocol implements Protocol {
     let gas: bigint | undefined = transaction.gasLimit - initial - this.#chargeCreator(run, initial)
     useNonce(context, run)
 
-    if (!waivers.fee) checkFunds(funds, required)
+    if (!waivers.fee && !rules.checksFundsFirst) checkFunds(funds, required)
     const price = waivers.fee ? 0n : effectiveGasPrice(transaction, block.baseFeePerGas)
     const maxFee = feeInTokens(transaction.gasLimit, price)
     const payment = { payer, token, validator: block.coinbase, maxFee }

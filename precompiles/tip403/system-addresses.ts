@@ -15,6 +15,7 @@ import {
   validatorConfigAddress,
   validatorConfigV2Address,
   zoneFactoryAddress,
+  zoneVerifierAddress,
 } from '../../protocol/addresses.js'
 import type { Address } from '../../protocol/bytes.js'
 import type { Rules } from '../../protocol/rules.js'
@@ -40,5 +41,6 @@ export function isSystemAddress(rules: Rules, address: Address): boolean {
   if (address === storageCreditsAddress) return rules.hasStorageCredits
   if (address === currentCommitteeAddress) return rules.hasCurrentCommittee
   if (address === zoneFactoryAddress) return rules.hasZoneFactory
+  if (address === zoneVerifierAddress) return rules.hasZoneVerifier
   return isTip20Address(address) || establishedPrecompiles.has(address)
 }

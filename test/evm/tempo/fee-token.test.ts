@@ -102,6 +102,17 @@ describe('the choice of fee token', () => {
       details: { balance: row.balance, cost: highestFee },
     })
   })
+
+  test.each([
+    { hardfork: 'T12', feeToken: undefined, reason: 'NonceTooLow' },
+    { hardfork: 'T12', feeToken: AlphaUSD, reason: 'NonceTooLow' },
+    { hardfork: 'T13', feeToken: undefined, reason: 'InsufficientFunds' },
+    { hardfork: 'T13', feeToken: AlphaUSD, reason: 'InsufficientFunds' },
+  ] as const)('at $hardfork no funds in $feeToken and a used nonce give $reason', async (row) => {
+    const chain = await chainWhere(row.hardfork, {})
+
+    expect(await chain.fate(tempo({ nonce: 0n, feeToken: row.feeToken }, payer))).toBe(row.reason)
+  })
 })
 
 describe('paying the fee', () => {

@@ -1,5 +1,6 @@
 import { getAddress } from 'viem'
 import { describe, expect, test } from 'vitest'
+import { tempoPrecompiles } from '../../../precompiles/registry.js'
 import { tip403Registry } from '../../../precompiles/tip403/precompile.js'
 import {
   currentCommitteeAddress,
@@ -7,6 +8,7 @@ import {
   storageCreditsAddress,
   tip403RegistryAddress,
   zoneFactoryAddress,
+  zoneVerifierAddress,
 } from '../../../protocol/addresses.js'
 import { zeroAddress } from '../../../protocol/bytes.js'
 import { alice, bob, carol } from '../../support/precompile-host.js'
@@ -79,6 +81,8 @@ describe('setting a receive policy', () => {
     { hardfork: 'T8', authority: currentCommitteeAddress, refused: true },
     { hardfork: 'T9', authority: zoneFactoryAddress, refused: false },
     { hardfork: 'T10', authority: zoneFactoryAddress, refused: true },
+    { hardfork: 'T12', authority: zoneVerifierAddress, refused: false },
+    { hardfork: 'T13', authority: zoneVerifierAddress, refused: true },
   ] as const)(
     '$hardfork: recovery by $authority is refused: $refused',
     ({ hardfork, authority, refused }) => {
@@ -87,6 +91,12 @@ describe('setting a receive policy', () => {
       expect(error).toBe(refused ? 'InvalidRecoveryAuthority' : undefined)
     },
   )
+
+  test.each(tempoPrecompiles)('$name cannot be a recovery authority at T13', ({ address }) => {
+    const { error } = new RegistryHost('T13').send('setReceivePolicy', 1n, 1n, address)
+
+    expect(error).toBe('InvalidRecoveryAuthority')
+  })
 })
 
 describe('asking a receive policy', () => {
