@@ -1,23 +1,12 @@
 import { channelReserveAddress } from '../../protocol/addresses.js'
-import type { CallContext } from '../context.js'
 import { definePrecompile, implement } from '../dispatch.js'
-import { preserveCredits } from '../storage-credits/credits.js'
+import { preservingCredits } from '../storage-credits/credits.js'
 import { channelReserveInterface } from './abi.js'
 import { close, closeGracePeriod, open, requestClose, settle, topUp, withdraw } from './channels.js'
 import { storageCredits } from './credits.js'
 import { channelIdOf, getChannelState } from './descriptor.js'
 import { channelReserveLayout } from './layout.js'
 import { domainSeparator, getVoucherDigest, voucherTypeHash } from './vouchers.js'
-
-/** The reserve's storage credits are its payers', so no write may spend one unasked. */
-function preservingCredits<Arguments extends unknown[], Result>(
-  body: (context: CallContext, ...args: Arguments) => Result,
-): typeof body {
-  return (context, ...args) => {
-    preserveCredits(context, channelReserveAddress)
-    return body(context, ...args)
-  }
-}
 
 export const channelReserve = definePrecompile({
   name: 'TIP20ChannelReserve',

@@ -1,8 +1,7 @@
 import { stablecoinDexAddress } from '../../protocol/addresses.js'
 import type { Rules } from '../../protocol/rules.js'
-import type { CallContext } from '../context.js'
 import { definePrecompile, implement } from '../dispatch.js'
-import { preserveCredits } from '../storage-credits/credits.js'
+import { preservingCredits } from '../storage-credits/credits.js'
 import { stablecoinDexInterface } from './abi.js'
 import { balanceOf, withdraw } from './balances.js'
 import {
@@ -31,16 +30,6 @@ import {
 } from './prices.js'
 import { quoteSwap } from './quotes.js'
 import { swapExactAmountIn, swapExactAmountOut } from './swaps.js'
-
-/** The DEX holds its credits for its makers, so a call must not spend them on anything else. */
-function preservingCredits<Arguments extends unknown[], Result>(
-  body: (context: CallContext, ...args: Arguments) => Result,
-): (context: CallContext, ...args: Arguments) => Result {
-  return (context, ...args) => {
-    preserveCredits(context, stablecoinDexAddress)
-    return body(context, ...args)
-  }
-}
 
 const hasBookIndexes = (rules: Rules): boolean => rules.hasBookIndexes
 

@@ -34,6 +34,16 @@ export function preserveCredits(context: CallContext, owner: Address): void {
   if (context.rules.hasStorageCredits) setCreditMode(context, owner, creditModes.preserve)
 }
 
+/** Wraps a method of a precompile whose credits are its users', so that no write spends one. */
+export function preservingCredits<Arguments extends unknown[], Result>(
+  body: (context: CallContext, ...args: Arguments) => Result,
+): typeof body {
+  return (context, ...args) => {
+    preserveCredits(context, context.address)
+    return body(context, ...args)
+  }
+}
+
 /** Runs `step`, which only clears slots, and returns how many credits `owner` earned by it. */
 export function countMintedCredits(context: CallContext, owner: Address, step: () => void): bigint {
   const change = spendingCredits(context, owner, 0n, step)
