@@ -11,7 +11,7 @@ import {
 import type { EvmVersion } from '../../../protocol/evm-rules.js'
 import { secp256k1Order } from '../../../protocol/signature/secp256k1.js'
 import type { StateReader } from '../../../state/reader.js'
-import { op, push, repeat } from './bytecode.js'
+import { op, push, repeat } from '../bytecode.js'
 import { contract, environmentAt, sender, signed, stateWith } from './chain.js'
 
 function run(code: Uint8Array, fields = {}, fork: EvmVersion = 'cancun') {

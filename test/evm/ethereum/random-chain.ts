@@ -18,7 +18,7 @@ import {
 import type { EvmVersion } from '../../../protocol/evm-rules.js'
 import { privateKeyToAddress, signSecp256k1 } from '../../../protocol/signature/secp256k1.js'
 import { authorizationSigningHash } from '../../../protocol/transaction/authorization.js'
-import { op, push } from './bytecode.js'
+import { op, push } from '../bytecode.js'
 import type { PlannedBlock } from './peer-chain.js'
 
 const users = [1, 2, 3, 4, 5].map((index) => {

@@ -7,7 +7,7 @@ import { hexToBytes, maxUint64, zeroHash } from '../../../protocol/bytes.js'
 import type { EvmVersion } from '../../../protocol/evm-rules.js'
 import { emptyRequestsHash, sealHeader } from '../../../protocol/header.js'
 import { SignedTransaction } from '../../../protocol/transaction/signed-transaction.js'
-import { op } from './bytecode.js'
+import { op } from '../bytecode.js'
 import { contract, environmentAt, header, other, sender, signed, stateWith } from './chain.js'
 
 function run(fork: EvmVersion, transaction: SignedTransaction, state = stateWith()) {

@@ -37,7 +37,7 @@ const admin: Address = `0x${'ad'.repeat(20)}`
 export class Market {
   readonly host: PrecompileHost
 
-  constructor(hardfork: Hardfork, users: readonly Address[] = [alice, bob, carol]) {
+  constructor(hardfork: Hardfork) {
     this.host = new PrecompileHost(hardfork, [stablecoinDexAddress, tip403RegistryAddress])
     this.host.run((context) => {
       for (const token of tokens) {
@@ -45,7 +45,7 @@ export class Market {
         const definition = { name: 'Token', symbol: 'T', currency: 'USD', quoteToken, admin }
         createReservedToken(context, token, definition)
         assignRole(context, token, admin, roles.issuer)
-        for (const user of users) {
+        for (const user of [alice, bob, carol]) {
           mint(context, token, admin, user, funds)
           approve(context, token, user, stablecoinDexAddress, maxUint256)
         }
