@@ -11,6 +11,11 @@ export {
   ExtensionError,
 } from './exex/extension.js'
 export type { Explanation, GasPart } from './explain/explanation.js'
+export { EndpointError, InvalidAnswerError } from './fork/errors.js'
+export type { HardforkReport } from './rehearsal/hardfork/report.js'
+export type { MigrationReport } from './rehearsal/migration/report.js'
+export { signProofOfPossession } from './rehearsal/proof.js'
+export { rehearseHardfork, rehearseMigration } from './rehearsal/rehearsals.js'
 export { RpcError } from './rpc/errors.js'
 export { createSimulator, type Simulator } from './simulator.js'
 export type { SimulatorOptions } from './simulator-options.js'

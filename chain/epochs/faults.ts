@@ -30,6 +30,17 @@ export type ResolvedFault = {
 
 export function readFault(fault: JsonReader, seed: string): ResolvedFault {
   fault.object(['kind', 'validator', 'epoch', 'lastEpoch', 'peers'])
+  const terms = readFaultTerms(fault)
+  const peers = fault.optional('peers')
+  return {
+    ...terms,
+    validator: readValidatorName(fault.field('validator'), seed),
+    ...(peers && { peers: peers.array().map((peer) => readValidatorName(peer, seed)) }),
+  }
+}
+
+/** All of a fault but whom it names. */
+export function readFaultTerms(fault: JsonReader): Omit<ResolvedFault, 'validator' | 'peers'> {
   const kind = fault.field('kind').oneOf(faultKinds)
   const epoch = fault.field('epoch').number()
   const lastEpoch = fault.optional('lastEpoch')?.number() ?? epoch
@@ -38,13 +49,7 @@ export function readFault(fault: JsonReader, seed: string): ResolvedFault {
   if (peers && (kind === 'offline' || kind === 'silentDealer')) {
     throw peers.error('applies only to "badShare" and "missingAck"')
   }
-  return {
-    kind,
-    validator: readValidatorName(fault.field('validator'), seed),
-    epoch,
-    lastEpoch,
-    ...(peers && { peers: peers.array().map((peer) => readValidatorName(peer, seed)) }),
-  }
+  return { kind, epoch, lastEpoch }
 }
 
 export function readValidatorName(name: JsonReader, seed: string): Hex {

@@ -134,7 +134,7 @@ function addToV2(context: CallContext, validator: GenesisValidator): void {
   v2.addValidator(context, address, publicKey, ingress, egress, feeRecipient, proof)
 }
 
-function changedAllocation(original: Allocation, changes: StateChanges): Allocation {
+export function changedAllocation(original: Allocation, changes: StateChanges): Allocation {
   const alloc = new Map(original)
   for (const [address, change] of changes) {
     const account = alloc.get(address)

@@ -34,7 +34,10 @@ export function describeCalls(signed: SignedTransaction, describer: AbiDescriber
 }
 
 /** Such as `success` or `revert Unauthorized()`. */
-export function describeStatus(outcome: TransactionOutcome, describer: AbiDescriber): string {
+export function describeStatus(
+  outcome: Pick<TransactionOutcome, 'status' | 'haltReason' | 'output'>,
+  describer: AbiDescriber,
+): string {
   if (outcome.status === 'halt') return `halt ${outcome.haltReason}`
   if (outcome.status === 'success') return 'success'
   return `revert ${describer.revert(outcome.output)?.text ?? bytesToHex(outcome.output)}`

@@ -1,5 +1,5 @@
 import * as fs from 'node:fs'
-import { dirname, join } from 'node:path'
+import { dirname, join, resolve } from 'node:path'
 import { getSystemErrorMap } from 'node:util'
 import { gunzipSync, gzipSync } from 'node:zlib'
 import { InputError } from '../../protocol/errors.js'
@@ -46,6 +46,22 @@ export function writeOutputFile(path: string, text: string): void {
       fs.rmSync(draft, { force: true })
     }
   })
+}
+
+/** Refuses an output that would replace an input, or another output. */
+export function refuseOverwrite(
+  inputs: readonly (string | undefined)[],
+  outputs: readonly (string | undefined)[],
+): void {
+  const identify = (path: string): string =>
+    fs.existsSync(path) && fs.statSync(path).isFile() ? fs.realpathSync(path) : resolve(path)
+  const used = new Set(inputs.filter((path) => path !== undefined).map(identify))
+  for (const path of outputs.filter((each) => each !== undefined)) {
+    if (used.has(identify(path))) {
+      throw new InputError(`${path}: is given twice, and would be overwritten`)
+    }
+    used.add(identify(path))
+  }
 }
 
 /** The given files, and those below the given folders whose names match. Each comes once. */
