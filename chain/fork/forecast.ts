@@ -32,11 +32,15 @@ const { feeManagerAddress, isTip20Address, nonceManagerAddress, pathUsdAddress }
 /** Accounts, each with some of its slots. */
 export class Targets {
   readonly slots = new Map<Address, Set<bigint>>()
+  /** Of accounts and slots together. */
+  size = 0
 
   add(address: Address, slots: Iterable<bigint> = []): void {
     const set = this.slots.get(address) ?? new Set()
+    const before = this.slots.size + set.size
     for (const slot of slots) set.add(slot)
     this.slots.set(address, set)
+    this.size += this.slots.size + set.size - before
   }
 }
 
@@ -51,7 +55,7 @@ interface Intent {
 /** Where contracts keep their plain fields. */
 const leadingSlots = Array.from({ length: 18 }, (_, slot) => BigInt(slot))
 const maxScannedWords = 16
-const maxWaitingAccounts = 1024
+const maxWaitingTargets = 8192
 
 /** Every block looks at these. */
 const protocolAccounts: readonly Address[] = [
@@ -102,8 +106,7 @@ export class Forecast {
   }
 
   expect({ signers, calls, feeToken, accessList = [] }: Intent): void {
-    // Guesses wait for a miss, and must not pile up while there is none.
-    if (this.#waiting.slots.size > maxWaitingAccounts) this.#waiting = new Targets()
+    this.#makeRoom()
     const named = calls.flatMap(({ to, data }) => [to, ...addressesIn(data)])
     const everyone = new Set([...signers, ...named, feeToken, pathUsdAddress])
     const accounts = [...everyone].filter((address) => address !== undefined)
@@ -121,6 +124,11 @@ export class Forecast {
     for (const { address, storageKeys } of accessList) targets.add(address, storageKeys.map(BigInt))
   }
 
+  expectSlots(address: Address, slots: readonly bigint[]): void {
+    this.#makeRoom()
+    this.#waiting.add(address, slots)
+  }
+
   /** What is needed now, what tends to follow it, and the guesses that were waiting. */
   along(needed: Targets): Targets {
     const targets = this.#waiting
@@ -136,6 +144,11 @@ export class Forecast {
       if (isTip20Address(address)) this.#addToken(targets, address)
     }
     return targets
+  }
+
+  /** Guesses wait for a miss, and must not pile up while there is none. */
+  #makeRoom(): void {
+    if (this.#waiting.size > maxWaitingTargets) this.#waiting = new Targets()
   }
 
   #addToken(targets: Targets, token: Address): void {

@@ -93,7 +93,13 @@ export async function openFork(
       ancestor: (number) => ancestors.header(number),
       blockHash: (number) => ancestors.hash(number),
       answer: (method, params, node, local) =>
-        answerOnFork(method, params, { endpoint, node, local, forkNumber: header.number }),
+        answerOnFork(method, params, {
+          endpoint,
+          node,
+          local,
+          forkNumber: header.number,
+          forecast: remote.forecast,
+        }),
     },
   }
 }

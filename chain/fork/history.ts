@@ -5,11 +5,13 @@ import { type BlockNumber, blockNumberOf, readBlockId, readBlockNumber } from '.
 import { RpcError } from '../rpc/errors.js'
 import { logFeed } from '../rpc/feeds.js'
 import { Filters } from '../rpc/filters.js'
+import { limits } from '../rpc/limits.js'
 import { type LogQuery, queryLogs, readLogQuery } from '../rpc/log-query.js'
 import { Params } from '../rpc/method.js'
 import { readTransactionRequest } from '../rpc/transaction-request.js'
 import type { Endpoint, RemoteCall } from './endpoint.js'
 import { EndpointRefusalError } from './errors.js'
+import type { Forecast } from './forecast.js'
 
 /** Runs the request's method on the fork itself. */
 export type LocalAnswer = (params: unknown) => unknown
@@ -18,6 +20,7 @@ interface Scope {
   readonly endpoint: Endpoint
   readonly node: SimulatedNode
   readonly forkNumber: bigint
+  readonly forecast: Forecast
   readonly local: LocalAnswer
 }
 
@@ -56,15 +59,26 @@ const routes: ReadonlyMap<string, Route> = new Map([
 export async function answerOnFork(method: string, given: unknown, scope: Scope): Promise<unknown> {
   const params = new Params(given)
   const request = { method, params, list: (given ?? []) as unknown[] }
-  if (trialMethods.includes(method) || /^eth_(fill|send)Transaction/.test(method)) {
-    const { from, call, tempo, accessList } = readTransactionRequest(params.at(0))
-    const intent = { calls: tempo?.calls ?? [call], feeToken: tempo?.feeToken, accessList }
-    scope.node.chain.fork?.forecast.expect({ signers: [from], ...intent })
-  }
+  announce(request, scope.forecast)
   if (blockMethods.test(method)) return byBlock(request, scope, 0, scope.forkNumber)
   if (transactionMethods.test(method)) return byTransaction(request, scope)
   const route = routes.get(method)
   return route ? route(request, scope) : scope.local(given)
+}
+
+function announce({ method, params }: Request, forecast: Forecast): void {
+  if (method === 'eth_getProof') {
+    const slots = params.at(1).array()
+    if (slots.length <= limits.proofSlots)
+      forecast.expectSlots(
+        params.at(0).address(),
+        slots.map((slot) => slot.word()),
+      )
+  } else if (trialMethods.includes(method) || /^eth_(fill|send)Transaction/.test(method)) {
+    const { from, call, tempo, accessList } = readTransactionRequest(params.at(0))
+    const calls = tempo?.calls ?? [call]
+    forecast.expect({ signers: [from], calls, feeToken: tempo?.feeToken, accessList })
+  }
 }
 
 /** The fork point's own state is at hand, with the cheats since. */

@@ -103,18 +103,30 @@ describe('a fork of our own node', () => {
 })
 
 describe('round trips', () => {
-  test('a payment takes a few, and a second one between the same accounts none', async () => {
+  test('a payment takes two, and a second one between the same accounts none', async () => {
     const origin = await startOrigin()
     const fork = await forkOf(origin)
     const { requests } = origin.proxy
     requests.length = 0
     await fork.send(signed(2, [transfer(bob, 5n)]))
-    expect(requests.length).toBeLessThanOrEqual(3)
+    expect(requests.length).toBeLessThanOrEqual(2)
 
     requests.length = 0
     await fork.rpc('eth_call', balanceOf(bob))
     await fork.send(signed(3, [transfer(bob, 5n)]))
-    expect(requests.length).toBeLessThanOrEqual(1)
+    expect(requests).toEqual([])
+  })
+
+  test('a proof of many slots takes one', async () => {
+    const origin = await startOrigin()
+    const fork = await forkOf(origin)
+    origin.proxy.requests.length = 0
+    const params = [store.address, Array.from({ length: 300 }, (_, slot) => word(slot)), 'latest']
+
+    expect(await fork.rpc('eth_getProof', ...params)).toEqual(
+      await origin.rpc('eth_getProof', ...params),
+    )
+    expect(origin.proxy.requests).toHaveLength(1)
   })
 
   test('reads that miss at the same time share them', async () => {
