@@ -10,7 +10,7 @@ contract Workloads {
     function arithmetic() external {
         uint256[] memory values = new uint256[](100);
         uint256 value = 1;
-        for (uint256 step = 0; step < 10_000; step++) {
+        for (uint256 step = 0; step < 4_000; step++) {
             value = mulmod(value + values[step % 100], 2 ** 200 + 1, 2 ** 255 - 19);
             values[value % 100] = value >> 8;
         }
@@ -19,7 +19,7 @@ contract Workloads {
 
     function hashing() external {
         uint256 value;
-        for (uint256 step = 0; step < 2_000; step++) {
+        for (uint256 step = 0; step < 500; step++) {
             value = uint256(keccak256(abi.encode(value, ++counters[value % 16])));
         }
         emit Result(value);
@@ -27,7 +27,7 @@ contract Workloads {
 
     function calls() external {
         uint256 value;
-        for (uint256 step = 0; step < 1_000; step++) value = this.next(value);
+        for (uint256 step = 0; step < 250; step++) value = this.next(value);
         emit Result(value);
     }
 

@@ -35,6 +35,7 @@ function unavoidablePreimages(simulator: Simulator): Uint8Array[] {
     const stored = chain.store.block(number)
     assert(stored)
     for (const { signed, receipt } of stored.transactions) {
+      if (signed.isSystem) continue
       const { length } = signed.encoded
       // Its hash, its leaf, what was signed, the public key, and the recipient for the bloom.
       lengths.push(length, length, length - 67, 64, 32, encodeReceipt(receipt).length)

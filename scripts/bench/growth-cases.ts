@@ -38,7 +38,7 @@ export async function mineInFullBlocks(transfers: readonly Transfer[]): Promise<
 export const growthCases: Readonly<Record<string, GrowthCase>> = {
   transactions: {
     label: 'Transfers, in blocks of 500',
-    size: 5000,
+    size: 3000,
     async prepare(size) {
       const transfers = signTransfers(size)
       return () => mineInFullBlocks(transfers)
@@ -71,30 +71,29 @@ export const growthCases: Readonly<Record<string, GrowthCase>> = {
     },
   },
   pool: {
-    label: 'Pool entries, admitted and one block mined from them',
-    size: 4000,
+    label: 'Pool entries, all admitted and then mined',
+    size: 3000,
     async prepare(size) {
       const transfers = signTransfers(size)
       return async () => {
         const simulator = await createSimulator(options)
         const client = inProcess(simulator)
         await offer(simulator, transfers)
-        await simulator.mine()
-        const { pending } = await client.call<{ pending: Hex }>('txpool_status')
-        const block = await client.call<{ transactions: Hex[] }>(
-          'eth_getBlockByNumber',
-          '0x1',
-          false,
-        )
-        // At this fork a system transaction closes each block.
-        assert.equal(Number(pending) + block.transactions.length - 1, size)
+        let mined = 0
+        while (mined < size) {
+          await simulator.mine()
+          const count = await client.call<Hex>('eth_getBlockTransactionCountByNumber', 'latest')
+          // At this fork a system transaction closes each block.
+          assert(Number(count) > 1, `only ${mined} of ${size} transfers were mined`)
+          mined += Number(count) - 1
+        }
         return simulator
       }
     },
   },
   fixture: {
     label: 'Transfers in a fixture, read and replayed',
-    size: 2000,
+    size: 1500,
     async prepare(size) {
       const recorded = await mineInFullBlocks(signTransfers(size))
       const file = Buffer.from(JSON.stringify(await recorded.exportFixture()))

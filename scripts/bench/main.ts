@@ -6,6 +6,7 @@ import { runProgram } from '../cli/exit.js'
 import { positiveInteger } from '../cli/options.js'
 import { print } from '../cli/terminal.js'
 import { bytecode } from './bytecode.js'
+import { diskBenchmark } from './disk.js'
 import { paymentFloor } from './floor.js'
 import { freshChain } from './fresh-chain.js'
 import { growthBenchmarks } from './growth.js'
@@ -22,6 +23,7 @@ const benchmarks: readonly Benchmark[] = [
   paymentFloor,
   ...latencyBenchmarks,
   ...growthBenchmarks,
+  diskBenchmark,
 ]
 const names = benchmarks.map(({ name }) => name).join(', ')
 

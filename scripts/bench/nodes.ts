@@ -1,7 +1,7 @@
-import { mkdtempSync, rmSync } from 'node:fs'
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { fileURLToPath } from 'node:url'
+import { packagePath } from '../cli/package.js'
 import { HttpClient } from './client.js'
 import { foundryBinary, type NodeProcess, spawnNode } from './node-process.js'
 import { chainId, hardfork } from './transfers.js'
@@ -9,7 +9,8 @@ import { chainId, hardfork } from './transfers.js'
 /** `portable` is tempo-sim without native addons. */
 export type NodeKind = 'ours' | 'portable' | 'anvil'
 
-export const commandPath = fileURLToPath(new URL('../tempo-sim.js', import.meta.url))
+const manifest = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'))
+export const commandPath: string = packagePath(manifest.bin['tempo-sim'])
 
 const sharedFlags = [
   ...['--hardfork', hardfork.toLowerCase(), '--chain-id', `${chainId}`],
