@@ -7,10 +7,15 @@ export interface ForkFlags {
   readonly forkCache?: string | false | undefined
 }
 
-export function withForkOptions(command: Command): Command {
+/** `takes` says what the command takes from the endpoint's chain. */
+export function withForkSource(command: Command, takes: string): Command {
   return command
-    .option('-f, --fork-url <url>', "start from the state of this endpoint's chain")
-    .option('--fork-block-number <n>', 'the block to fork after (default: the latest)', blockNumber)
+    .option('-f, --fork-url <url>', `take ${takes} from this endpoint's chain`)
+    .option('--fork-block-number <n>', 'up to this block of it (default: the latest)', blockNumber)
+}
+
+export function withForkOptions(command: Command): Command {
+  return withForkSource(command, 'the state')
     .option('--fork-cache <folder>', 'keep fetched state here (default: ~/.cache/tempo-sim/forks)')
     .option('--no-fork-cache', 'keep no fetched state on disk')
 }

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander'
 import { positiveInteger } from './cli/options.js'
+import { withForkSource } from './fork-options.js'
 
 /** Declares `rehearse` and its subcommands. Their work is imported only when one runs. */
 export function addRehearsalCommands(program: Command): void {
@@ -17,17 +18,18 @@ export function addRehearsalCommands(program: Command): void {
     .addOption(
       new Option('--real-epochs', "keep the chain's epoch length").conflicts('epochLength'),
     )
-  withOutputs(migration).action(async (options) => {
+  withOutputs(withForkSource(migration, 'the validators')).action(async (options) => {
     process.exitCode = await (await import('./rehearse.js')).migrationCommand(options)
   })
 
   const hardfork = rehearse
     .command('hardfork')
     .description("run a fixture's transactions under another fork, and show what changes")
-    .argument('<fixture>', 'a fixture, such as one from tempo-sim record')
+    .argument('[fixture]', 'a fixture, such as one from tempo-sim record')
     .requiredOption('--to <fork>', 'the fork to compare with')
+    .option('--blocks <n>', 'with --fork-url, how many blocks (default: 100)', positiveInteger)
     .option('--keep-base-fee', "keep each block's recorded base fee")
-  withOutputs(hardfork).action(async (path, options) => {
+  withOutputs(withForkSource(hardfork, 'the transactions')).action(async (path, options) => {
     process.exitCode = await (await import('./rehearse.js')).hardforkCommand(path, options)
   })
 

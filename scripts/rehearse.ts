@@ -8,6 +8,7 @@ import { type ExitCode, exitCodes } from './cli/exit.js'
 import { readInputFile, refuseOverwrite, writeOutputFile } from './cli/files.js'
 import { ProgressLine } from './cli/progress.js'
 import { print, printJson } from './cli/terminal.js'
+import type { ForkFlags } from './fork-options.js'
 import type { ReportDocument } from './report/document.js'
 import { hardforkDocument } from './report/hardfork.js'
 import { migrationDocument } from './report/migration.js'
@@ -20,7 +21,7 @@ interface OutputFlags {
   readonly save?: string
 }
 
-interface MigrationFlags extends OutputFlags {
+interface MigrationFlags extends OutputFlags, ForkFlags {
   readonly genesis?: string
   readonly validators?: string
   readonly plan?: string
@@ -28,7 +29,8 @@ interface MigrationFlags extends OutputFlags {
   readonly realEpochs?: boolean
 }
 
-interface HardforkFlags extends OutputFlags {
+interface HardforkFlags extends OutputFlags, ForkFlags {
+  readonly blocks?: number
   readonly to: string
   readonly keepBaseFee?: boolean
 }
@@ -54,6 +56,8 @@ export async function migrationCommand(flags: MigrationFlags): Promise<ExitCode>
   const options = {
     genesis: read(flags.genesis),
     validators: read(flags.validators),
+    forkUrl: flags.forkUrl,
+    forkBlockNumber: flags.forkBlockNumber,
     plan: read(flags.plan),
     epochLength: flags.realEpochs ? ('real' as const) : flags.epochLength,
     withFixture: flags.save !== undefined,
@@ -64,11 +68,18 @@ export async function migrationCommand(flags: MigrationFlags): Promise<ExitCode>
   return deliver(report, flags, () => migrationDocument(report))
 }
 
-export async function hardforkCommand(path: string, flags: HardforkFlags): Promise<ExitCode> {
+export async function hardforkCommand(
+  path: string | undefined,
+  flags: HardforkFlags,
+): Promise<ExitCode> {
   refuseOverwrite([path], [flags.html, flags.save])
-  const { to, keepBaseFee } = flags
+  const { to, keepBaseFee, forkUrl, forkBlockNumber, blocks } = flags
+  if ((path ?? forkUrl) === undefined) throw new InputError('give a fixture, or --fork-url')
   const options = {
-    fixture: readInputFile(path),
+    fixture: path === undefined ? undefined : readInputFile(path),
+    forkUrl,
+    forkBlockNumber,
+    blocks,
     to,
     keepBaseFee,
     withFixture: flags.save !== undefined,

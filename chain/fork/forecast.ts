@@ -58,7 +58,7 @@ const maxScannedWords = 16
 const maxWaitingTargets = 8192
 
 /** Every block looks at these. */
-const protocolAccounts: readonly Address[] = [
+export const protocolAccounts: readonly Address[] = [
   ...Object.values(systemContracts),
   ...[zeroAddress, addresses.validatorConfigV2Address, addresses.zoneFactoryAddress],
   ...[addresses.addressRegistryAddress, addresses.signatureVerifierAddress],

@@ -19,6 +19,7 @@ import { readFixture } from '../replay/read-fixture.js'
 import { replayFixture } from '../replay/replay-fixture.js'
 import { type FixtureJson, fixtureToJson } from '../replay/write-fixture.js'
 import { Endpoint } from './endpoint.js'
+import { LaterForkReads } from './later-forks.js'
 import { isBorrowedHeader } from './read-block.js'
 import {
   checkParent,
@@ -64,6 +65,7 @@ export async function recordBlocks(options: RecordOptions): Promise<Recording> {
   const genesis = { config, timestamp, gasLimit, alloc: new Map(), extraData: emptyBytes }
 
   const gatherer = new WitnessGatherer(endpoint, start)
+  const laterReads = new LaterForkReads()
   const blocks: FixtureBlock[] = []
   let zoneRuntimes: ZoneRuntimes = {}
   let parent = start
@@ -78,6 +80,7 @@ export async function recordBlocks(options: RecordOptions): Promise<Recording> {
         ...(await runtimesInstalledBy(endpoint, config, parent, header)),
       }
       await gatherer.run(new TempoNetwork(genesis, { zoneRuntimes }), remote.block)
+      laterReads.add(remote)
       blocks.push(fixtureBlockOf(remote))
       transactions += remote.receipts.length
       parent = header
@@ -85,6 +88,7 @@ export async function recordBlocks(options: RecordOptions): Promise<Recording> {
     }
   }
 
+  gatherer.include(await laterReads.fetchNodes(endpoint, start))
   const fixture = fixtureToJson({
     name: `chain-${config.chainId}-blocks-${from}-${to}`,
     source: `tempo-sim record, from chain ${config.chainId}`,

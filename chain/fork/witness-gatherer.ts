@@ -48,6 +48,10 @@ export class WitnessGatherer {
     return { state: this.#used.nodes, codes: this.#used.codes, headers }
   }
 
+  include(nodes: readonly Uint8Array[]): void {
+    this.#used.add({ nodes })
+  }
+
   async run(network: TempoNetwork, block: TempoBlock): Promise<void> {
     const { header, transactions } = block
     const served = await this.#fetchWitness(header)

@@ -76,3 +76,13 @@ test('node --fork-url mines the same next block as the node that it forks', asyn
   expect(receipt.field('blockHash').value).toBe(origin.node.head.hash)
   expect(readdirSync(folder)).toEqual(['1337'])
 })
+
+test('rehearse hardfork takes its blocks from --fork-url', async () => {
+  const [{ proxy }, folder] = [await startOrigin({ hardfork: 'T12' }), temporaryFolder()]
+  const flags = ['--fork-url', proxy.url, '--fork-block-number', '2', '--blocks', '1', '--json']
+  const { stdout } = await run(folder, 'rehearse', 'hardfork', '--to', 'T13', ...flags)
+  expect(JSON.parse(stdout)).toMatchObject({
+    source: 'blocks 2 to 2 of chain 1337',
+    totals: { transactions: 1 },
+  })
+})

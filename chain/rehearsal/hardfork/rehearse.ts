@@ -1,10 +1,11 @@
 import { InputError } from '../../../protocol/errors.js'
-import { parseHardfork } from '../../../protocol/hardforks.js'
+import { type Hardfork, parseHardfork } from '../../../protocol/hardforks.js'
 import { JsonReader } from '../../../protocol/input/reader.js'
 import type { Fixture } from '../../replay/fixture.js'
 import { readFixture } from '../../replay/read-fixture.js'
 import { type InputFile, readInput, strictObject } from '../input.js'
 import { count } from '../wording.js'
+import { recordLive } from './live.js'
 import {
   changeKinds,
   type GroupReport,
@@ -14,7 +15,13 @@ import {
 import { type TrialSettings, Trials } from './trials.js'
 
 export interface HardforkOptions {
-  readonly fixture: InputFile
+  readonly fixture?: InputFile | undefined
+  /** In place of a fixture: the endpoint whose blocks are recorded and rehearsed. */
+  readonly forkUrl?: string | undefined
+  /** The last of those blocks. The endpoint's latest by default. */
+  readonly forkBlockNumber?: number | bigint | undefined
+  /** How many. 100 by default. */
+  readonly blocks?: number | bigint | undefined
   /** The fork to compare with, in any letter case. */
   readonly to: string
   /** Keeps each block's recorded base fee, as if wallets had priced for the other fork. */
@@ -26,6 +33,9 @@ export interface HardforkOptions {
 
 const optionNames = Object.keys({
   fixture: true,
+  forkUrl: true,
+  forkBlockNumber: true,
+  blocks: true,
   to: true,
   keepBaseFee: true,
   withFixture: true,
@@ -33,27 +43,47 @@ const optionNames = Object.keys({
 } satisfies Record<keyof HardforkOptions, true>)
 
 /** `name` is what messages call the fixture. */
-export function rehearseHardfork(
+export async function rehearseHardfork(
   options: HardforkOptions,
   name = 'fixture',
 ): Promise<HardforkReport> {
   const reader = strictObject(new JsonReader(options, 'options'), optionNames)
   const to = parseHardfork(reader.field('to').string())
+  const settings = { ...options, to }
+  if (reader.optional('forkUrl')) {
+    if (reader.optional('fixture')) throw new InputError('give a fixture or forkUrl, not both')
+    return rehearseLive(reader, settings)
+  }
+  const misplaced = reader.optional('forkBlockNumber') ?? reader.optional('blocks')
+  if (misplaced) throw misplaced.error('needs the option forkUrl')
   const fixture = readFixture(readInput(reader.field('fixture').value, name))
-  return rehearseOn(fixture, name, { ...options, to })
+  return reportOf(await runTrials(fixture, settings), fixture, name, to)
 }
 
-async function rehearseOn(
-  fixture: Fixture,
-  source: string,
-  settings: TrialSettings & Pick<HardforkOptions, 'onProgress'>,
-): Promise<HardforkReport> {
-  const { to, onProgress } = settings
+type Settings = TrialSettings & Pick<HardforkOptions, 'onProgress'>
+
+/** Runs again for as long as the endpoint gives state that only the other fork reads. */
+async function rehearseLive(options: JsonReader, settings: Settings): Promise<HardforkReport> {
+  const live = await recordLive(options, settings.onProgress)
+  for (let { fixture } = live; ; ) {
+    const trials = await runTrials(fixture, settings)
+    const wider = await live.widen(fixture, trials.misses)
+    if (!wider) return reportOf(trials, fixture, live.name, settings.to)
+    fixture = wider
+  }
+}
+
+async function runTrials(fixture: Fixture, settings: Settings): Promise<Trials> {
+  const { onProgress } = settings
   const trials = new Trials(fixture, settings)
   for (const [index, block] of fixture.blocks.entries()) {
     onProgress?.(`block ${index + 1} of ${fixture.blocks.length}`)
     await trials.runBlock(block)
   }
+  return trials
+}
+
+function reportOf(trials: Trials, fixture: Fixture, source: string, to: Hardfork): HardforkReport {
   const all = trials.transactions
   if (all.length === 0) throw new InputError(`${source}: has no transaction to rehearse`)
 

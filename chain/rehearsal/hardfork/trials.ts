@@ -46,6 +46,8 @@ export class Trials {
   readonly transactions: TransactionReport[] = []
   readonly ownForks = new Set<Hardfork>()
   readonly warnings: string[] = []
+  /** What the other fork read and the witness lacks. */
+  readonly misses: (MissingTrieNodeError | MissingCodeError)[] = []
   readonly baseFees: BaseFees
   readonly recorder: TrialRecorder | undefined
   readonly #chain: FixtureChain
@@ -170,6 +172,7 @@ export class Trials {
       return result
     } catch (error) {
       if (!(error instanceof MissingTrieNodeError || error instanceof MissingCodeError)) throw error
+      this.misses.push(error)
       return `${this.#rules.hardfork} reads state that the witness lacks: ${error.message}`
     }
   }

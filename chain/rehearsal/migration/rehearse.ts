@@ -8,6 +8,7 @@ import { count } from '../wording.js'
 import { compareContracts, reportEntries } from './entries.js'
 import { examplePayments, examplePlan, exampleValidators } from './example.js'
 import { judge } from './findings.js'
+import { liveGenesis } from './live.js'
 import { readContracts } from './migrator.js'
 import { readNext } from './operator.js'
 import { emptyPlan, type Plan, readPlan } from './plan.js'
@@ -16,12 +17,16 @@ import { MigrationRun } from './run.js'
 import { genesisBeforeT2, genesisSource, type MigrationSource } from './source.js'
 import { readValidatorList } from './validator-list.js'
 
-/** With neither `genesis` nor `validators`, the built-in example is rehearsed. */
+/** Without `genesis`, `validators` and `forkUrl`, the built-in example is rehearsed. */
 export interface MigrationOptions {
   /** A `genesis.json` whose V1 contract holds the validators. */
   readonly genesis?: InputFile | undefined
   /** A list of V1 entries, as JSON or CSV. With `genesis`, they follow its own. */
   readonly validators?: InputFile | undefined
+  /** In place of a genesis: the endpoint whose V1 contract holds the validators. */
+  readonly forkUrl?: string | undefined
+  /** The block to read it at. The endpoint's latest by default. */
+  readonly forkBlockNumber?: number | bigint | undefined
   readonly plan?: InputFile | undefined
   /** Blocks in an epoch, or `'real'` for the chain's own. Short by default. */
   readonly epochLength?: number | bigint | 'real' | undefined
@@ -36,6 +41,8 @@ type InputNames = { readonly [Input in 'genesis' | 'validators' | 'plan']?: stri
 const optionNames = Object.keys({
   genesis: true,
   validators: true,
+  forkUrl: true,
+  forkBlockNumber: true,
   plan: true,
   epochLength: true,
   withFixture: true,
@@ -47,7 +54,7 @@ export async function rehearseMigration(
   names: InputNames = {},
 ): Promise<MigrationReport> {
   const reader = strictObject(new JsonReader(options, 'options'), optionNames)
-  const isExample = !reader.optional('genesis') && !reader.optional('validators')
+  const isExample = !['genesis', 'validators', 'forkUrl'].some((name) => reader.optional(name))
   const given = options.plan ?? (isExample ? examplePlan : undefined)
   const plan = given === undefined ? emptyPlan : readPlan(readInput(given, names.plan ?? 'plan'))
   const source = await openSource(reader, names, plan)
@@ -69,18 +76,21 @@ async function openSource(
     throw new InputError(`an epoch needs at least 2 blocks, not ${epochLength}`)
   }
   const [file, listed] = [options.optional('genesis'), options.optional('validators')]
-  const genesis = file ? readGenesis(readInput(file.value, genesisName)) : genesisBeforeT2()
-  if (!file && !listed) {
+  const live = await liveGenesis(options)
+  const given = file ? readGenesis(readInput(file.value, genesisName)) : live?.genesis
+  const genesis = given ?? genesisBeforeT2()
+  if (!given && !listed) {
     const name = 'the built-in example'
     const validators = exampleValidators()
     const source = await genesisSource({ name, genesis, validators, plan, epochLength })
     return { ...source, traffic: examplePayments }
   }
   const { validators = [], ignored = [] } = listed ? readValidatorList(listed.value, listName) : {}
-  const name = [file && genesisName, listed && listName].filter(Boolean).join(' and ')
+  const name = [live?.name, file && genesisName, listed && listName].filter(Boolean).join(' and ')
   const source = await genesisSource({ name, genesis, validators, plan, epochLength })
   const notes = [
-    ...(file ? [] : ['The list is put into V1 on a dev chain, whose first account is the owner.']),
+    ...(live?.notes ?? []),
+    ...(given ? [] : ['The list is put into V1 on a dev chain, whose first account is the owner.']),
     ...ignored.map((field) => `The field ${quote(field)} of ${listName} is not used.`),
   ]
   return { ...source, notes: [...notes, ...source.notes] }

@@ -12,7 +12,7 @@ import { signTransaction } from '../../../protocol/transaction/sign.js'
 import { type FaultyProxy, startProxy } from './proxy.js'
 
 export const word = (value: bigint | number | string) => bigIntToHex(BigInt(value), 32)
-export const digits = (value: bigint | number | string) => word(value).slice(2)
+const digits = (value: bigint | number | string) => word(value).slice(2)
 export const alice = devAccounts[0].address
 export const bob = '0xb0b0000000000000000000000000000000000b0b'
 
