@@ -14,6 +14,7 @@ import { StateOverlay } from '../state/overlay.js'
 import type { StateChanges } from '../state/reader.js'
 import type { WorldState } from '../state/world-state.js'
 import { blockHashes, type Chain, headerAfter } from './chain.js'
+import type { BlockRoom } from './pool/heads.js'
 import type { NewBlock, StoredBlock } from './store/chain-store.js'
 
 export interface BlockRequest {
@@ -82,6 +83,19 @@ export class BlockBuilder {
 
   get isEmpty(): boolean {
     return this.#executor.executed.length === 0
+  }
+
+  get room(): BlockRoom {
+    const { gasLimit, sharedGasLimit, generalGasLimit } = this.header
+    const rules = this.#rules
+    const openGas = gasLimit - sharedGasLimit
+    return {
+      id: `${rules.hardfork} ${openGas} ${generalGasLimit}`,
+      holds: ({ transaction, encoded }) =>
+        transaction.gasLimit <= openGas &&
+        (transaction.gasLimit <= generalGasLimit || isPayment(rules, transaction)) &&
+        encoded.length <= maxTransactionBytes,
+    }
   }
 
   /** Runs a transaction, or says why not. A lane admits by gas limit, and then counts gas used. */

@@ -193,7 +193,8 @@ export class SimulatedNode {
       time: nextBlockTime(this.clock, timestampMillis(this.head)),
     })
     const invalid: [SignedTransaction, InvalidTransactionError][] = []
-    const best = this.pool.best(builder.header.baseFeePerGas ?? 0n, builder.header.timestamp)
+    const { baseFeePerGas = 0n, timestamp } = builder.header
+    const best = this.pool.best(baseFeePerGas, timestamp, builder.room)
     for (const signed of best) {
       const refusal = await builder.add(signed)
       if (!refusal) continue

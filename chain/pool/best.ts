@@ -1,5 +1,6 @@
 import type { SignedTransaction } from '../../protocol/transaction/signed-transaction.js'
 import { type Entry, tipOf } from './entry.js'
+import { type BlockDemands, obstacleOf } from './heads.js'
 import { Heap } from './heap.js'
 import type { NoncePool } from './nonce-pool.js'
 
@@ -21,21 +22,16 @@ function precedes(left: Candidate, right: Candidate): boolean {
   return left.entry.arrival < right.entry.arrival
 }
 
-/** Goes by `baseFee`, whatever the pools last saw. Transactions may be dropped meanwhile. */
+/** Goes by the demanded base fee, whatever the pools last saw. Transactions may be dropped meanwhile. */
 export function bestTransactions(
   pools: readonly NoncePool[],
-  baseFee: bigint,
-  timestamp: bigint | undefined,
+  demands: BlockDemands,
 ): BestTransactions {
   const candidates = new Heap(precedes)
   let isSkipped = false
 
-  function consider(pool: NoncePool, entry: Entry | undefined): void {
-    if (!entry || entry.feeCap < baseFee) return
-    const { transaction } = entry.signed
-    const validAfter = transaction.type === 'tempo' ? transaction.validAfter : undefined
-    if (timestamp !== undefined && timestamp < (validAfter ?? 0n)) return
-    candidates.add({ entry, pool, tip: tipOf(entry, baseFee) })
+  function consider(pool: NoncePool, entry: Entry): void {
+    candidates.add({ entry, pool, tip: tipOf(entry, demands.baseFee) })
   }
 
   function* iterate(): Generator<SignedTransaction> {
@@ -47,14 +43,13 @@ export function bestTransactions(
       isSkipped = false
       yield entry.signed
       const isGap = sequence.stateNonce <= entry.nonce && !sequence.entries.has(entry.nonce)
-      if (!isSkipped && !isGap) consider(pool, sequence.entries.get(entry.nonce + 1n))
+      const next = isSkipped || isGap ? undefined : sequence.entries.get(entry.nonce + 1n)
+      if (next && !obstacleOf(next, demands)) consider(pool, next)
     }
   }
 
   for (const pool of pools) {
-    for (const { entries, stateNonce } of pool.sequences.values()) {
-      consider(pool, entries.get(stateNonce))
-    }
+    for (const entry of pool.heads.meeting(demands)) consider(pool, entry)
   }
   return Object.assign(iterate(), {
     skipSequence(): void {

@@ -1,6 +1,7 @@
 import type { Address } from '../../protocol/bytes.js'
 import type { Entry } from './entry.js'
 import type { Departure, Waiting } from './fates.js'
+import { Heads } from './heads.js'
 import { Heap } from './heap.js'
 import type { PoolLimits } from './options.js'
 import { PoolRejectionError } from './rejection.js'
@@ -12,6 +13,8 @@ export interface Sequence {
   readonly entries: Map<bigint, Entry>
   stateNonce: bigint
   pendingEnd: bigint
+  /** The one with the state's nonce. */
+  head: Entry | undefined
 }
 
 export interface NoncePoolMetrics {
@@ -36,6 +39,7 @@ type OnRemoval = (entry: Entry, fate: Departure | undefined) => void
 export class NoncePool {
   readonly pending: SubPool
   readonly queued: SubPool
+  readonly heads = new Heads()
   readonly #isProtocol: boolean
   readonly #limits: PoolLimits
   readonly #onRemoval: OnRemoval
@@ -83,15 +87,13 @@ export class NoncePool {
 
   checkPlace(entry: Entry, stateNonce: bigint): void {
     const rival = this.#sequences.get(entry.sequenceId)?.entries.get(entry.nonce)
-    if (rival) {
-      checkReplacement(rival, entry, this.#limits.priceBumpPercent)
-      return
-    }
-    // The protocol-nonce pool always has room for the one that unblocks the rest.
-    if (this.#isProtocol && entry.nonce === stateNonce) return
+    // The protocol-nonce pool always has room for the one that unblocks the rest, and counts a
+    // replacement as one more. The 2D pool does neither.
+    const isCounted = this.#isProtocol ? entry.nonce > stateNonce : !rival
     const count = this.#bySender.get(entry.signed.sender)?.size ?? 0
-    if (count < this.#limits.maxPerSender) return
-    throw new PoolRejectionError('SenderLimit', 'txpool is full')
+    if (isCounted && count >= this.#limits.maxPerSender)
+      throw new PoolRejectionError('SenderLimit', 'txpool is full')
+    if (rival) checkReplacement(rival, entry, this.#limits.priceBumpPercent)
   }
 
   /** Takes an entry that `checkPlace` has passed. The pool may then be over its limits. */
@@ -110,6 +112,7 @@ export class NoncePool {
       if (entry.nonce === sequence.pendingEnd) sequence.pendingEnd++
     }
     this.#promote(sequence)
+    this.#followHead(sequence)
   }
 
   /** Those that follow it are queued behind the gap. */
@@ -118,6 +121,7 @@ export class NoncePool {
     if (sequence?.entries.get(entry.nonce) !== entry) return
     this.#take(sequence, entry, fate)
     this.#demoteFrom(sequence, entry.nonce)
+    this.#followHead(sequence)
   }
 
   /** Follows the chain's nonce, up or down. `fateOf` is asked about those that it passes. */
@@ -141,6 +145,7 @@ export class NoncePool {
     sequence.stateNonce = stateNonce
     if (stateNonce < previous || stateNonce > sequence.pendingEnd) sequence.pendingEnd = stateNonce
     this.#promote(sequence)
+    this.#followHead(sequence)
   }
 
   /** Only the protocol-nonce pool queues for the base fee. In the 2D pool such ones stay pending. */
@@ -196,10 +201,19 @@ export class NoncePool {
   }
 
   #open({ sequenceId, nonceSlot }: Entry, stateNonce: bigint): Sequence {
-    const sequence = { entries: new Map<bigint, Entry>(), stateNonce, pendingEnd: stateNonce }
+    const entries = new Map<bigint, Entry>()
+    const sequence = { entries, stateNonce, pendingEnd: stateNonce, head: undefined }
     this.#sequences.set(sequenceId, sequence)
     if (nonceSlot !== undefined) this.#bySlot.set(nonceSlot, sequence)
     return sequence
+  }
+
+  #followHead(sequence: Sequence): void {
+    const head = sequence.entries.get(sequence.stateNonce)
+    if (head === sequence.head) return
+    if (sequence.head) this.heads.delete(sequence.head)
+    if (head) this.heads.add(head)
+    sequence.head = head
   }
 
   #canRun({ feeCap }: Entry): boolean {

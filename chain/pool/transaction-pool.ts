@@ -7,6 +7,7 @@ import { type Entry, sequenceIdOf, type TransactionOrigin } from './entry.js'
 import { type Departure, type Fate, FateRecord } from './fates.js'
 import { expiryMarginSeconds } from './field-limits.js'
 import { type Head, headAfter } from './head.js'
+import type { BlockRoom } from './heads.js'
 import { NoncePool, type NoncePoolMetrics } from './nonce-pool.js'
 import { type PoolOptions, type PoolSettings, settingsOf } from './options.js'
 import { PoolRejectionError } from './rejection.js'
@@ -97,9 +98,9 @@ export class TransactionPool {
     return verdicts.map(([signed, verdict]) => this.#place(signed, verdict))
   }
 
-  /** With a `timestamp`, it passes over sequences from the first that is not valid yet. */
-  best(baseFee: bigint, timestamp?: bigint): BestTransactions {
-    return bestTransactions(this.#pools, baseFee, timestamp)
+  /** It passes over a sequence from the first that is not valid at `timestamp` or finds no `room`. */
+  best(baseFee: bigint, timestamp?: bigint, room?: BlockRoom): BestTransactions {
+    return bestTransactions(this.#pools, { baseFee, timestamp, room })
   }
 
   /** Those behind it in its sequence are queued. Returns whether it was pooled. */

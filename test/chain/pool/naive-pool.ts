@@ -105,15 +105,14 @@ export class NaivePool {
     if (item.nonce < stateNonce) return 'NonceTooLow'
     const rival = this.at(laneOf(item), item.nonce)
     if (rival?.signed.hash === item.signed.hash) return 'AlreadyKnown'
-    if (rival) {
-      const raisesCap = item.feeCap * 10n >= rival.feeCap * 11n
-      const raisesTip = item.tipCap === 0n || item.tipCap * 10n >= rival.tipCap * 11n
-      return raisesCap && raisesTip ? undefined : 'ReplacementUnderpriced'
-    }
     const own = this.items.filter(
       (other) => other.sender === item.sender && isProtocol(other) === isProtocol(item),
     )
-    const isExempt = isProtocol(item) && item.nonce === stateNonce
-    return own.length >= limits.maxPerSender && !isExempt ? 'SenderLimit' : undefined
+    const isExempt = isProtocol(item) ? item.nonce === stateNonce : rival
+    if (own.length >= limits.maxPerSender && !isExempt) return 'SenderLimit'
+    if (!rival) return undefined
+    const raisesCap = item.feeCap * 10n >= rival.feeCap * 11n
+    const raisesTip = item.tipCap === 0n || item.tipCap * 10n >= rival.tipCap * 11n
+    return raisesCap && raisesTip ? undefined : 'ReplacementUnderpriced'
   }
 }
