@@ -1,5 +1,13 @@
-import { createTransport, type EIP1193RequestFn, type EIP1474Methods, type Transport } from 'viem'
-import { Account } from 'viem/tempo'
+import {
+  createTransport,
+  type EIP1193RequestFn,
+  type EIP1474Methods,
+  keccak256,
+  parseSignature,
+  serializeTransaction,
+  type Transport,
+} from 'viem'
+import { Account, Transaction } from 'viem/tempo'
 import { tempoLocalnet } from 'viem/tempo/chains'
 import type { Hex } from '../protocol/bytes.js'
 import type { Hardfork } from '../protocol/hardforks.js'
@@ -36,9 +44,22 @@ let accounts: DevAccounts | undefined
 /** Deriving ten public keys takes longer than making a chain, so it is done once. */
 export function viemAccounts(): DevAccounts {
   accounts ??= Object.freeze(
-    devAccounts.map(({ privateKey }) => Account.fromSecp256k1(privateKey)),
+    devAccounts.map(({ privateKey }) => withEthereumTypes(Account.fromSecp256k1(privateKey))),
   ) as DevAccounts
   return accounts
+}
+
+/** A Tempo account hands its serializer a signature without `v`, which a legacy transaction needs. */
+function withEthereumTypes(account: Root): Root {
+  return {
+    ...account,
+    async signTransaction(transaction, options) {
+      if (Transaction.isTempo(transaction)) return account.signTransaction(transaction, options)
+      const serialize = options?.serializer ?? serializeTransaction
+      const hash = keccak256(await serialize(transaction))
+      return serialize(transaction, parseSignature(await account.sign({ hash })))
+    },
+  }
 }
 
 export function viemChain(chainId: bigint, hardfork: Hardfork): SimulatorChain {

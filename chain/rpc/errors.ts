@@ -70,9 +70,11 @@ export function toRpcError(cause: unknown): RpcError {
   return new RpcError(errorCodes.internal, `internal error: ${reason}`, { cause })
 }
 
-/** A failure to enter the pool, which words some refusals otherwise than a trial does. */
+/** A failure to enter the pool, which words most refusals otherwise than a trial does. */
 export function toPoolError(cause: unknown): RpcError {
   if (!(cause instanceof InvalidTransactionError)) return toRpcError(cause)
+  const text = poolTexts[cause.reason]?.(cause.details)
+  if (text) return new RpcError(errorCodes.invalidInput, text)
   return wellKnownRefusal(cause) ?? new RpcError(errorCodes.invalidInput, cause.message)
 }
 
@@ -80,7 +82,7 @@ function codeOf(error: TempoSimError): number {
   if (error instanceof InputError || error instanceof DecodingError) return errorCodes.invalidParams
   if (error instanceof NotImplementedError) return errorCodes.notSupported
   if (error instanceof PrunedHistoryError) return errorCodes.pruned
-  if (error instanceof PoolRejectionError && error.reason === 'PoolFull')
+  if (error instanceof PoolRejectionError && ['PoolFull', 'SenderLimit'].includes(error.reason))
     return errorCodes.transactionRejected
   return errorCodes.invalidInput
 }
@@ -105,6 +107,25 @@ const ethereumRefusals: { [Reason in InvalidTransactionReason]?: [code: number, 
   NonceTooLow: [invalidInput],
   NonceTooHigh: [invalidInput, 'nonce too high'],
   InsufficientFunds: [transactionRejected],
+}
+
+type Wording = (details: InvalidTransactionError['details']) => string
+
+/** The node's pool asks its EVM first, and hands on the EVM's own words. */
+const poolTexts: { [Reason in InvalidTransactionReason]?: Wording } = {
+  GasLimitAboveCap: ({ gasLimit, cap }) =>
+    `transaction gas limit (${gasLimit}) is greater than the cap (${cap})`,
+  GasLimitAboveBlock: () => 'caller gas limit exceeds the block gas limit',
+  TipAboveFeeCap: () => 'priority fee is greater than max fee',
+  FeeCapBelowBaseFee: () => 'gas price is less than basefee',
+  EmptyAuthorizationList: () => 'empty authorization list',
+  InitCodeTooLarge: () => 'create initcode size limit',
+  IntrinsicGasTooLow: ({ gasLimit, needed }) =>
+    `call gas cost (${needed}) exceeds the gas limit (${gasLimit})`,
+  GasLimitBelowFloor: ({ gasLimit, needed }) =>
+    `gas floor (${needed}) exceeds the gas limit (${gasLimit})`,
+  SenderHasCode: () => 'reject transactions from senders with deployed code',
+  NonceOverflow: () => 'nonce overflow in transaction',
 }
 
 const feeTokenErrorNames: { [Reason in InvalidTransactionReason]?: string } = {

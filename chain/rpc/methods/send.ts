@@ -11,6 +11,7 @@ import { limits } from '../limits.js'
 import type { Params, RpcContext, RpcMethods } from '../method.js'
 import { confirmation, devKeyOf, readRawTransaction, sendRequest, submit } from '../sending.js'
 import { readTransactionRequest } from '../transaction-request.js'
+import { typedDataHash } from '../typed-data.js'
 
 type Send = (params: Params, context: RpcContext) => Promise<Hex>
 
@@ -39,7 +40,14 @@ function withReceipt(send: Send): (params: Params, context: RpcContext) => Promi
 function signMessage(account: JsonReader, message: JsonReader): Hex {
   const bytes = message.bytes()
   const prefix = utf8ToBytes(`\x19Ethereum Signed Message:\n${bytes.length}`)
-  const hash = keccak256Hex(concatBytes(prefix, bytes))
+  return signHash(account, keccak256Hex(concatBytes(prefix, bytes)))
+}
+
+async function signTypedData(params: Params): Promise<Hex> {
+  return signHash(params.at(0), await typedDataHash(params.at(1)))
+}
+
+function signHash(account: JsonReader, hash: Hex): Hex {
   return bytesToHex(encodeSignature(signSecp256k1(hash, devKeyOf(account.address()))))
 }
 
@@ -56,6 +64,8 @@ export const sendMethods: RpcMethods = {
   eth_accounts: () => devAccounts.map(({ address }) => address),
   eth_sign: (params) => signMessage(params.at(0), params.at(1)),
   personal_sign: (params) => signMessage(params.at(1), params.at(0)),
+  eth_signTypedData: signTypedData,
+  eth_signTypedData_v4: signTypedData,
   async eth_signTransaction(params, { node }) {
     const key = devKeyOf(params.at(0).field('from').address())
     const transaction = await fillTransaction(node, readTransactionRequest(params.at(0)))

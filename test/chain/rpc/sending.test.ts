@@ -1,6 +1,8 @@
-import { keccak256, recoverMessageAddress } from 'viem'
+import { keccak256, recoverMessageAddress, toHex } from 'viem'
 import { Account } from 'viem/tempo'
 import { describe, expect, test } from 'vitest'
+import { devAccounts } from '../../../chain/dev/accounts.js'
+import { signTransaction } from '../../../protocol/transaction/sign.js'
 import { alphaUsd, balanceOf, keyOf, start, stranger, tokenCall, transfer } from './support.js'
 
 const sign = (account: any, fields = {}) =>
@@ -13,15 +15,79 @@ describe('eth_sendRawTransaction', () => {
   test.each([
     [{ nonce: 0 }, -32000, 'nonce too low: next nonce 1, tx nonce 0'],
     [{ chainId: 1 }, -32000, 'invalid chain ID'],
-    [{ gas: 1_000n }, -32000, 'intrinsic gas too low'],
-    [{ maxFeePerGas: 1n }, -32000, 'max fee per gas less than block base fee'],
+    [
+      { calls: [{ to: stranger }], gas: 1_000n },
+      -32000,
+      'call gas cost (21000) exceeds the gas limit (1000)',
+    ],
+    [
+      { calls: [{ to: stranger, data: `0x${'ff'.repeat(100)}` }], gas: 24_999n },
+      -32000,
+      'gas floor (25000) exceeds the gas limit (24999)',
+    ],
+    [
+      { gas: 30_000_001n },
+      -32000,
+      'transaction gas limit (30000001) is greater than the cap (30000000)',
+    ],
+    [{ maxFeePerGas: 1n }, -32000, 'gas price is less than basefee'],
+    [{ nonce: 2n ** 64n - 1n }, -32000, 'nonce overflow in transaction'],
+    [{ calls: [{ data: `0x${'00'.repeat(49_153)}` }] }, -32000, 'create initcode size limit'],
     [{ calls: [{ to: stranger, value: 1n }] }, -32000, 'value transfer not allowed'],
-  ])('refuses transaction %#: %3$s', async (fields, code, message) => {
+  ])('refuses transaction %#', async (fields, code, message) => {
     const { sim, failure, send } = await start()
     await send(transfer(1n))
     const raw = await sign(sim.accounts[0], { nonce: 1, ...fields })
 
     expect(await failure('eth_sendRawTransaction', raw)).toEqual({ code, message })
+  })
+
+  test.each([
+    [{ gas: 20_000_001 }, 'caller gas limit exceeds the block gas limit'],
+    [{ maxFeePerGas: 3e10, maxPriorityFeePerGas: 4e10 }, 'priority fee is greater than max fee'],
+    [{ type: 'eip7702', authorizationList: [] }, 'empty authorization list'],
+    [{}, 'reject transactions from senders with deployed code'],
+  ])("hands on the EVM's words for %j", async (fields, message) => {
+    const { sim, failure, from } = await start({ gasLimit: 20_000_000 })
+    await sim.setCode({ address: from, code: '0x00' })
+    const {
+      gas = 1_000_000,
+      maxFeePerGas = 3e10,
+      maxPriorityFeePerGas = 0,
+      ...rest
+    } = fields as any
+    const { encoded } = signTransaction(
+      {
+        ...{ type: 'eip1559', chainId: 1337n, nonce: 0n, gasLimit: BigInt(gas), accessList: [] },
+        ...{
+          maxFeePerGas: BigInt(maxFeePerGas),
+          maxPriorityFeePerGas: BigInt(maxPriorityFeePerGas),
+        },
+        ...{ to: stranger, value: 0n, data: new Uint8Array(), ...rest },
+      },
+      devAccounts[0].privateKey,
+    )
+
+    expect(await failure('eth_sendRawTransaction', toHex(encoded))).toEqual({
+      code: -32000,
+      message,
+    })
+  })
+
+  test('a sender at its limit finds the pool full, for a replacement too unless it is in the 2D pool', async () => {
+    const { sim, failure } = await start({ mining: 'manual', pool: { maxPerSender: 1 } })
+    const offer = async (fields: object) =>
+      failure('eth_sendRawTransaction', await sign(sim.accounts[0], fields))
+    const full = { code: -32003, message: 'txpool is full' }
+    const higher = { maxFeePerGas: 30_000_000_000n }
+
+    expect(await offer({ nonce: 1 })).toHaveProperty('result')
+    expect(await offer({ nonce: 2 })).toEqual(full)
+    expect(await offer({ nonce: 1, ...higher })).toEqual(full)
+    expect(await offer({ nonce: 0 })).toHaveProperty('result')
+    expect(await offer({ nonceKey: 1n, nonce: 1 })).toHaveProperty('result')
+    expect(await offer({ nonceKey: 1n, nonce: 0 })).toEqual(full)
+    expect(await offer({ nonceKey: 1n, nonce: 1, ...higher })).toHaveProperty('result')
   })
 
   test('refuses what cannot pay, is known, or replaces too cheaply', async () => {

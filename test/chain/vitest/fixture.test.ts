@@ -64,7 +64,7 @@ describe('toRevertWith', () => {
     await failure(client.token.transferSync(payment)).toThrow('but the transaction succeeded')
     await failure(client.call({ to: bob })).toThrow('but the call succeeded')
     await failure(client.token.transferSync({ ...payment, gas: 1n })).toThrow(
-      'failed without revert data: intrinsic gas too low',
+      'failed without revert data: call gas cost',
     )
     await failure(client.token.transferSync({ ...payment, to: contract, gas: 60_000n })).toThrow(
       'halted with OutOfGas',
