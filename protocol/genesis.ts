@@ -74,10 +74,11 @@ export type GenesisJson = { readonly [Field in (typeof headerFields)[number]]?: 
 export function readGenesis(genesis: JsonReader): Genesis {
   genesis.object(['config', 'alloc', ...headerFields])
   refuseMisplacedConfig(genesis)
+  const timestamp = genesis.optional('timestamp')?.quantity(64) ?? 0n
   return {
-    config: readChainConfig(genesis.field('config')),
+    config: readChainConfig(genesis.field('config'), timestamp),
     alloc: readAllocation(genesis.field('alloc')),
-    timestamp: genesis.optional('timestamp')?.quantity(64) ?? 0n,
+    timestamp,
     gasLimit: genesis.field('gasLimit').quantity(64),
     extraData: genesis.optional('extraData')?.bytes() ?? emptyBytes,
     baseFeePerGas: genesis.optional('baseFeePerGas')?.quantity(64),

@@ -26,12 +26,18 @@ export type Hardfork = (typeof hardforks)[number]
 
 export const latestHardfork = hardforks[hardforks.length - 1] as Hardfork
 
+/** Whether the name, in any letter case, is that of a fork after the latest. */
+export function isLaterHardfork(name: string): boolean {
+  const number = Number(/^t(\d+)[a-z]?$/i.exec(name)?.[1])
+  const isLatest = name.toUpperCase() === latestHardfork
+  return !isLatest && number >= Number.parseInt(latestHardfork.slice(1), 10)
+}
+
 /** Reads a fork's name in any letter case. */
 export function parseHardfork(name: string): Hardfork {
   const hardfork = hardforks.find((known) => known.toLowerCase() === name.toLowerCase())
   if (hardfork) return hardfork
-  const number = /^t(\d+)[a-z]?$/i.exec(name)?.[1]
-  if (number && Number(number) >= Number.parseInt(latestHardfork.slice(1), 10)) {
+  if (isLaterHardfork(name)) {
     throw new NotImplementedError(
       `hardfork ${name.toUpperCase()} is not implemented: the latest is ${latestHardfork}`,
     )

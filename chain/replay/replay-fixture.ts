@@ -23,8 +23,8 @@ export async function replayFixture(
   fixture: Fixture,
   options: ReplayOptions = {},
 ): Promise<CaseResult> {
-  const reason = unimplementedFork(fixture)
-  if (reason) return { status: 'skipped', reason }
+  const skippedAtStart = skipAt(fixture, fixture.genesis.timestamp)
+  if (skippedAtStart) return skippedAtStart
 
   const chain = new FixtureChain(fixture, options)
   const atStart =
@@ -37,7 +37,9 @@ export async function replayFixture(
 
   const describer = new AbiDescriber(chain.network.precompiles)
   for (const block of fixture.blocks) {
-    const { number } = positionOf(block)
+    const { number, timestamp } = positionOf(block)
+    const skipped = skipAt(fixture, timestamp)
+    if (skipped) return skipped
     const checked = await checkBlock(chain, block, describer).catch((cause: unknown) => {
       if (!(cause instanceof MissingTrieNodeError || cause instanceof MissingCodeError)) throw cause
       const message = `the witness lacks what block ${number} needs, or holds it changed`
@@ -52,14 +54,13 @@ export async function replayFixture(
   return { status: 'passed' }
 }
 
-function unimplementedFork({ genesis, blocks }: Fixture): string | undefined {
+/** A fixture runs up to a fork that we do not implement, and counts as skipped if it gets there. */
+function skipAt({ genesis }: Fixture, timestamp: bigint): CaseResult | undefined {
   try {
-    for (const { timestamp } of [genesis, ...blocks.map(positionOf)]) {
-      hardforkAt(genesis.config.schedule, timestamp)
-    }
+    hardforkAt(genesis.config.schedule, timestamp)
     return undefined
   } catch (error) {
-    if (error instanceof NotImplementedError) return error.message
+    if (error instanceof NotImplementedError) return { status: 'skipped', reason: error.message }
     throw error
   }
 }

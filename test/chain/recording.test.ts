@@ -1,5 +1,12 @@
+import { toHex } from 'viem'
 import { expect, test } from 'vitest'
+import { devGenesis } from '../../chain/dev/genesis.js'
 import type { Simulator } from '../../chain/simulator.js'
+import { defineInterface } from '../../precompiles/abi/interface.js'
+import { definePrecompile, encodeCall, implement } from '../../precompiles/dispatch.js'
+import { layout } from '../../precompiles/storage/layout.js'
+import { uint256 } from '../../precompiles/storage/values.js'
+import { genesisToJson } from '../../protocol/genesis.js'
 import {
   alice,
   alphaUsd,
@@ -104,4 +111,42 @@ test('the RPC method labels the fixture, and pruned history is an error', async 
   expect(json).toMatchObject({ format: 'tempo-sim/fixture@1', name: 'one block' })
   await sim.mine({ blocks: 4 })
   await expect(sim.exportFixture()).rejects.toThrow('history is kept only from block 3 on')
+})
+
+test('a chain and its fixture run up to a fork that is not implemented', async () => {
+  const dev = genesisToJson(devGenesis())
+  const genesis = { ...dev, config: { ...dev.config, t14Time: Number(startTime) + 4 } }
+  const sim = await steppedSimulator({ genesis })
+  await send(sim, [transfer(1n)])
+  await sim.mine()
+  const refusal = 'hardfork T14 is not implemented'
+
+  await expect(sim.mine({ blocks: 2 })).rejects.toThrow(refusal)
+  expect(await rpc(sim, 'eth_blockNumber')).toBe('0x3')
+  const json = await expectToReplay(sim)
+  json.genesis.config.t14Time -= 2
+  expect(await replayJson(json)).toEqual({
+    status: 'skipped',
+    reason: expect.stringContaining(refusal),
+  })
+  json.blocks[0].expect.transactions[0].status = '0x0'
+  expect(await replayJson(json)).toMatchObject({ status: 'failed', difference: { block: 1n } })
+})
+
+test("a run that calls a user's precompile replays with that precompile only", async () => {
+  const abi = defineInterface(['function store(uint256 value)'])
+  const storage = layout({ value: uint256 })
+  const storing = (factor: bigint) => {
+    const methods = implement(abi, {
+      store: (context, value) => storage.bind(context).value.write(value * factor),
+    })
+    return definePrecompile({ name: 'Store', address: contract, implementations: [methods] })
+  }
+  const sim = await steppedSimulator({ precompiles: [storing(1n)] })
+  await send(sim, [{ to: contract, data: toHex(encodeCall(storing(1n), 'store', [7n])) }])
+  const json = JSON.parse(JSON.stringify(await sim.exportFixture()))
+
+  expect(await replayJson(json, { precompiles: [storing(1n)] })).toEqual({ status: 'passed' })
+  expect(await replayJson(json, { precompiles: [storing(2n)] })).toMatchObject({ status: 'failed' })
+  expect(await replayJson(json)).toMatchObject({ status: 'failed' })
 })

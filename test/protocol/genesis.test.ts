@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
 import { zeroHash } from '../../protocol/bytes.js'
 import { NotImplementedError } from '../../protocol/errors.js'
+import { hardforkAt } from '../../protocol/fork-schedule.js'
 import { genesisHeader, genesisToJson, readGenesis } from '../../protocol/genesis.js'
 import { readJson } from '../../protocol/input/reader.js'
 import { mainnet, testnet } from '../../protocol/networks.js'
@@ -85,11 +86,31 @@ describe('a genesis file', () => {
     expect(() => read(json)).toThrow(`genesis.json: ${message}`)
   })
 
-  test.each(['t14Time', 't20time'])('is refused by name when it schedules %s', (field) => {
-    const reading = () => read(withConfig({ [field]: 2_000_000_000 }))
+  test.each(['t14Time', 't13aTime', 't20Time'])('with %s runs up to that time', (field) => {
+    const genesis = read(withConfig({ t99Time: 5_000, [field]: 1_235 }))
+    const { schedule } = genesis.config
+
+    expect(hardforkAt(schedule, 1_234n)).toBe('T2')
+    expect(() => hardforkAt(schedule, 1_235n)).toThrow(
+      `hardfork ${field.slice(0, -4).toUpperCase()} is not implemented`,
+    )
+    expect(read(genesisToJson(genesis)).config.schedule).toEqual(schedule)
+  })
+
+  test.each([0, 1_234])('is refused by name when it starts in a later fork, of time %i', (time) => {
+    const reading = () => read(withConfig({ t14Time: time }))
 
     expect(reading).toThrow(NotImplementedError)
-    expect(reading).toThrow(`config.${field}: hardfork ${field.slice(0, 3).toUpperCase()} is not`)
+    expect(reading).toThrow('config.t14Time: hardfork T14 is not implemented')
+  })
+
+  test.each([
+    [withConfig({ t20time: 9_999 }), 'is it "t20Time"?'],
+    [withConfig({ t14Block: 9_999 }), 'is it "t14Time"?'],
+    [withConfig({ t14Time: 'soon' }), 'config.t14Time'],
+    [{ ...clean, t14Time: 9_999 }, 'belongs inside "config"'],
+  ])('never passes over a later fork (%#)', (json, message) => {
+    expect(() => read(json)).toThrow(message)
   })
 
   test('has the header fields of the Ethereum forks that are active', () => {
