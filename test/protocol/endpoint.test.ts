@@ -83,3 +83,23 @@ describe('IP addresses', () => {
     fc.assert(property, { seed: 1, numRuns: 500 })
   })
 })
+
+test('damaged socket addresses are refused, or read as Node reads their parts', () => {
+  const seeds = ['10.0.200.1:8000', '[2001:db8::1]:65535', '[::ffff:1.2.3.4]:0', '[fe80::1%3]:9']
+  const edit = fc.tuple(fc.nat(20), fc.nat(2), fc.constantFrom('', ...'019afg.:[]%+- \u0000é'))
+  const damage = fc.tuple(fc.constantFrom(...seeds), fc.array(edit, { minLength: 1, maxLength: 2 }))
+  let accepted = 0
+  for (const [seed, edits] of fc.sample(damage, { seed: 1, numRuns: 3_000 })) {
+    const characters = [...seed]
+    for (const [position, removed, added] of edits) characters.splice(position, removed, added)
+    const text = characters.join('')
+    const address = parseSocketAddress(text)
+    if (!address) continue
+    const [, v4, v6, port] = /^(?:([\d.]+)|\[([^%]+)(?:%\d+)?\]):(\d+)$/.exec(text) ?? []
+    expect([isIP(v4 ?? v6), address.port], text).toEqual([v4 ? 4 : 6, Number(port)])
+    expect(address.port).toBeLessThan(65_536)
+    accepted++
+  }
+  expect(accepted).toBeGreaterThan(200)
+  expect(accepted).toBeLessThan(2_000)
+})

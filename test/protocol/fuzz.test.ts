@@ -68,6 +68,14 @@ const reencode = ({ transaction, signature }) =>
 
 test.each([
   {
+    name: 'RLP lists',
+    seeds: () => [
+      encodeRlp([[1n, [[], 200n]], 0n, [[300n], []]]),
+      encodeRlp([[new Uint8Array(56)], 5n]),
+    ],
+    roundTrip: (bytes) => encodeRlp(decodeRlp(bytes)),
+  },
+  {
     name: 'Ethereum transactions',
     seeds: () => signed(ethereumTypes).map(({ encoded }) => encoded),
     roundTrip: (bytes) => reencode(decodeTransaction(bytes)),

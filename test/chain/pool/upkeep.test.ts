@@ -1,9 +1,11 @@
 import { describe, expect, test } from 'vitest'
+import { initializeToken } from '../../../precompiles/tip20/initialize.js'
 import { tokenStorage } from '../../../precompiles/tip20/layout.js'
 import {
   feeManagerAddress as feeManager,
   accountKeychainAddress as keychain,
   nonceManagerAddress,
+  ousdAddress,
   tip403RegistryAddress as registry,
 } from '../../../protocol/addresses.js'
 import { maxUint256 } from '../../../protocol/bytes.js'
@@ -318,4 +320,46 @@ test('a read that fails at any point leaves the pool as it was', () => {
 
   expect(misses).toBeGreaterThan(10)
   expect(fates()).toEqual(['pending', 'evicted: InsufficientFunds', 'evicted: InsufficientFunds'])
+})
+
+describe('a fee token that was only a fallback', () => {
+  const plainCall = () => tx({ calls: [{ to: bob, value: 0n, data: new Uint8Array() }] })
+
+  async function hostWithOusd(hardfork: 'T12' | 'T13') {
+    const host = new PoolHost({}, hardfork)
+    host.cheat((context) => {
+      const definition = { name: 'O', symbol: 'O', currency: 'USD', quoteToken: pathUsd, admin }
+      initializeToken(context, ousdAddress, admin, definition)
+    })
+    host.setBalance(ousdAddress, alice, maxFee)
+    const mint = 'mint(address,address,uint256,address)'
+    await host.run(admin, feeManager, mint, ousdAddress, pathUsd, 1_000_000n, admin)
+    return host
+  }
+
+  test.each([
+    ['T12', 'evicted: InsufficientFunds'],
+    ['T13', 'pending'],
+  ] as const)('at %s, when pathUSD runs short and OUSD suffices: %s', async (hardfork, fate) => {
+    const host = await hostWithOusd(hardfork)
+    const fates = host.watch(plainCall())
+    host.setBalance(pathUsd, alice, maxFee - 1n)
+
+    expect(fates()).toEqual([fate])
+  })
+
+  test('is chosen again at each change, and then it is the one that is watched', async () => {
+    const host = await hostWithOusd('T13')
+    const fates = host.watch(plainCall())
+    host.setBalance(pathUsd, alice, 0n)
+    host.setBalance(pathUsd, alice, maxFee)
+    host.setBalance(ousdAddress, alice, 0n)
+    expect(fates()).toEqual(['pending'])
+
+    host.setBalance(ousdAddress, alice, maxFee)
+    host.setBalance(pathUsd, alice, 0n)
+    expect(fates()).toEqual(['pending'])
+    host.setBalance(ousdAddress, alice, maxFee - 1n)
+    expect(fates()).toEqual(['evicted: InsufficientFunds'])
+  })
 })

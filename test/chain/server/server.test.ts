@@ -4,6 +4,7 @@ import { connect } from 'node:net'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import WebSocket from 'ws'
 import { type RunningServer, type ServerOptions, startServer } from '../../../chain/server/index.js'
+import { Simulator } from '../../../chain/simulator.js'
 import { contract, rpc, signed, steppedSimulator, transfer } from '../explain/scene.js'
 
 const mebibyte = 2 ** 20
@@ -152,6 +153,36 @@ describe('limits', () => {
     const batch = [...Array(13).fill(call('eth_getCode', [contract])), call('eth_chainId')]
     const { json } = await http((await serve({ simulator: sim })).url, batch)
     expect(json.map(({ error }: any) => error?.code)).toEqual([...Array(12), -32005, undefined])
+  })
+
+  test('a WebSocket with 1,024 unanswered messages is not read from until one is answered', async () => {
+    const sim = await steppedSimulator()
+    const server = await serve({ simulator: sim })
+    const { socket, ask } = await open(server.webSocketUrl)
+    let release = () => {}
+    onTestFinished(() => release())
+    Simulator.runtimeOf(sim).node.inTurn(
+      () =>
+        new Promise<void>((resolve) => {
+          release = resolve
+        }),
+    )
+    const sendWaiting = () => socket.send(JSON.stringify(call('evm_snapshot')))
+    for (let count = 0; count < 1_023; count++) sendWaiting()
+    expect((await ask(call('eth_chainId'))).result).toBe('0x539')
+
+    const answered: unknown[] = []
+    socket.on('message', (data) => answered.push(JSON.parse(String(data)).id))
+    // Each round trip over HTTP gives the server time to read the socket.
+    sendWaiting()
+    await expectAlive(server)
+    socket.send(JSON.stringify(call('eth_chainId', [], 'last')))
+    await expectAlive(server)
+    await expectAlive(server)
+    expect(answered).toEqual([])
+    release()
+    await expect.poll(() => answered.length).toBe(1_025)
+    expect(answered).toContain('last')
   })
 
   test('a WebSocket that does not read is cut off', async () => {
