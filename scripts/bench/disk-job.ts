@@ -1,14 +1,15 @@
 import { strictEqual } from 'node:assert'
-import { deal } from '../../chain/cheats.js'
 import { createRuntime } from '../../chain/create-node.js'
 import { devAccounts } from '../../chain/dev/accounts.js'
 import { devTokens } from '../../chain/dev/genesis.js'
 import type { SimulatedNode } from '../../chain/node.js'
 import { encodeCall } from '../../precompiles/dispatch.js'
+import { tokenStorage } from '../../precompiles/tip20/layout.js'
 import { tip20 } from '../../precompiles/tip20/precompile.js'
 import { type Address, wordToAddress } from '../../protocol/bytes.js'
 import { signTransaction } from '../../protocol/transaction/sign.js'
 import type { SignedTransaction } from '../../protocol/transaction/signed-transaction.js'
+import { slotKey } from '../../state/trie/hashed-keys.js'
 import { median, timed } from './measure.js'
 
 export interface DiskJob {
@@ -25,7 +26,7 @@ export interface DiskReport {
   readonly peakBytes: number
 }
 
-const holdersPerBlock = 20_000
+const balance = 1_000_000n
 const history = 16
 const timedBlocks = 300
 
@@ -33,12 +34,23 @@ function holder(index: number): Address {
   return wordToAddress(0x1_0000_0000n + BigInt(index))
 }
 
+/** A block for each first byte of the hashed slot, which fills the trie a corner at a time. */
 async function fill(node: SimulatedNode, holders: number): Promise<void> {
-  for (let first = 0; first < holders; first += holdersPerBlock) {
+  const groups = new Map<string, number[]>()
+  await node.cheat((context) => {
+    const { balances } = tokenStorage(context, devTokens.AlphaUSD)
+    for (let index = 0; index < holders; index++) {
+      const firstByte = slotKey(balances.at(holder(index)).slot).slice(0, 2)
+      const group = groups.get(firstByte) ?? []
+      group.push(index)
+      groups.set(firstByte, group)
+    }
+  })
+  for (const group of groups.values()) {
     await node.cheat((context) => {
-      for (let index = first; index < Math.min(first + holdersPerBlock, holders); index++) {
-        deal(devTokens.AlphaUSD, holder(index), 1_000_000n)(context)
-      }
+      const { balances, totalSupply } = tokenStorage(context, devTokens.AlphaUSD)
+      for (const index of group) balances.at(holder(index)).write(balance)
+      totalSupply.write(totalSupply.read() + balance * BigInt(group.length))
     })
     await node.mineBlock()
   }
