@@ -40,6 +40,7 @@ export class BlockBuilder {
   readonly #memo: StoredBlock['memo']
   #generalGasUsed = 0n
   #bytes = 0
+  #laneFull: InvalidTransactionError | undefined
 
   static async open(chain: Chain, request: BlockRequest): Promise<BlockBuilder> {
     const { parent, parentState, cheats, time, unsaved } = request
@@ -107,8 +108,14 @@ export class BlockBuilder {
       this.#executor.gasUsed + transaction.gasLimit <= gasLimit - sharedGasLimit &&
       (!isGeneral || this.#generalGasUsed + transaction.gasLimit <= generalGasLimit) &&
       this.#bytes + encoded.length <= maxTransactionBytes
-    if (!fits)
-      return new InvalidTransactionError('GasLimitAboveBlock', 'its lane of the block is full')
+    if (!fits) {
+      // One for all: a full block passes over the rest of the pool, and an error is slow to make.
+      this.#laneFull ??= new InvalidTransactionError(
+        'GasLimitAboveBlock',
+        'its lane of the block is full',
+      )
+      return this.#laneFull
+    }
 
     try {
       const { outcome } = await this.#chain.withState(() => this.#executor.execute(signed))

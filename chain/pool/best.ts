@@ -27,30 +27,36 @@ export function bestTransactions(
   pools: readonly NoncePool[],
   demands: BlockDemands,
 ): BestTransactions {
-  const candidates = new Heap(precedes)
+  const candidateOf = (pool: NoncePool, entry: Entry): Candidate => {
+    return { entry, pool, tip: tipOf(entry, demands.baseFee) }
+  }
+  // Heads come nearly in order, so one sort is far cheaper than a heap. The best is last.
+  const heads = pools
+    .flatMap((pool) => Array.from(pool.heads.meeting(demands), (entry) => candidateOf(pool, entry)))
+    .sort((left, right) => (precedes(left, right) ? 1 : -1))
+  const successors = new Heap(precedes)
   let isSkipped = false
 
-  function consider(pool: NoncePool, entry: Entry): void {
-    candidates.add({ entry, pool, tip: tipOf(entry, demands.baseFee) })
+  function takeBest(): Candidate | undefined {
+    const [head, successor] = [heads.at(-1), successors.first]
+    if (!successor || (head && precedes(head, successor))) return heads.pop()
+    successors.delete(successor)
+    return successor
   }
 
   function* iterate(): Generator<SignedTransaction> {
-    for (let best = candidates.first; best; best = candidates.first) {
+    for (let best = takeBest(); best; best = takeBest()) {
       const { entry, pool } = best
-      candidates.delete(best)
       const sequence = pool.sequences.get(entry.sequenceId)
       if (sequence?.entries.get(entry.nonce) !== entry) continue
       isSkipped = false
       yield entry.signed
       const isGap = sequence.stateNonce <= entry.nonce && !sequence.entries.has(entry.nonce)
       const next = isSkipped || isGap ? undefined : sequence.entries.get(entry.nonce + 1n)
-      if (next && !obstacleOf(next, demands)) consider(pool, next)
+      if (next && !obstacleOf(next, demands)) successors.add(candidateOf(pool, next))
     }
   }
 
-  for (const pool of pools) {
-    for (const entry of pool.heads.meeting(demands)) consider(pool, entry)
-  }
   return Object.assign(iterate(), {
     skipSequence(): void {
       isSkipped = true

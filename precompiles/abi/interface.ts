@@ -83,11 +83,12 @@ function topicEncoder(parameter: AbiParameter): (fields: FieldValues) => Hex {
 
 function eventBuilder(item: AbiEvent): (fields: FieldValues) => EventData {
   const signature = signatureHash(item)
-  const topics = item.inputs.filter((input) => input.indexed).map(topicEncoder)
+  const indexed = item.inputs.filter((input) => input.indexed)
+  const topics: ((fields: FieldValues) => Hex)[] = [() => signature, ...indexed.map(topicEncoder)]
   const unindexed = item.inputs.filter((input) => !input.indexed)
   const codec = parameterCodec(unindexed)
   return (fields) => ({
-    topics: [signature, ...topics.map((encode) => encode(fields))],
+    topics: topics.map((encode) => encode(fields)),
     data: codec.encode(valuesOf(unindexed, fields)),
   })
 }

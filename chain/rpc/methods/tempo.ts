@@ -1,8 +1,8 @@
-import { crc32 } from 'hash-wasm'
 import { encodeCall } from '../../../precompiles/dispatch.js'
 import { tip20 } from '../../../precompiles/tip20/precompile.js'
 import {
   bigIntToBytes,
+  bigIntToHex,
   bytesToHex,
   concatBytes,
   type Hex,
@@ -24,20 +24,20 @@ const faucetAmount = 10n ** 12n
 const faucetNonceKey = '0x666175636574'
 
 export const tempoMethods: RpcMethods = {
-  async tempo_forkSchedule(_, { node: { chain, head } }) {
+  tempo_forkSchedule(_, { node: { chain, head } }) {
     const { times, unimplemented } = chain.network.config.schedule
     const scheduled = hardforks.slice(1).flatMap((name) => {
       const time = times[name]
       return time === undefined ? [] : [{ name, time }]
     })
     const forks = [...scheduled, ...(unimplemented ? [unimplemented] : [])]
-    const schedule = forks.map(async ({ name, time }) => {
+    const schedule = forks.map(({ name, time }) => {
       const active = time <= head.timestamp
-      const forkId = active && (await forkIdAt(chain, head.number, time))
+      const forkId = active && forkIdAt(chain, head.number, time)
       return { name, activationTime: Number(time), active, ...(forkId && { forkId }) }
     })
     const active = chain.network.rulesAt(head.timestamp).hardfork
-    return { schedule: await Promise.all(schedule), active }
+    return { schedule, active }
   },
 
   async tempo_fundAddress(params, context) {
@@ -53,7 +53,7 @@ export const tempoMethods: RpcMethods = {
 }
 
 /** EIP-2124's checksum of the forks passed. Undefined where the genesis block is not at hand. */
-async function forkIdAt(chain: Chain, number: bigint, time: bigint): Promise<Hex | undefined> {
+function forkIdAt(chain: Chain, number: bigint, time: bigint): Hex | undefined {
   const genesisHash = chain.store.blockHash(0n)
   if (!genesisHash) return undefined
   const { schedule, ethereumForks = {} } = chain.network.config
@@ -73,5 +73,16 @@ async function forkIdAt(chain: Chain, number: bigint, time: bigint): Promise<Hex
       time,
     ),
   )
-  return `0x${await crc32(history)}`
+  return bigIntToHex(crc32(history), 4)
+}
+
+/** IEEE's CRC-32. Node has one and browsers have none. */
+function crc32(bytes: Uint8Array): number {
+  let remainder = ~0
+  for (const byte of bytes) {
+    remainder ^= byte
+    for (let bit = 0; bit < 8; bit++)
+      remainder = (remainder >>> 1) ^ (remainder & 1 ? 0xedb88320 : 0)
+  }
+  return ~remainder >>> 0
 }

@@ -156,7 +156,7 @@ test.skipIf(process.platform === 'win32')('without lmdb, a data directory is ref
   cpSync(join(root, 'dist'), join(base, 'dist'), { recursive: true })
   cpSync(join(root, 'package.json'), join(base, 'package.json'))
   mkdirSync(join(base, 'node_modules'))
-  for (const name of ['@noble', 'abitype', 'hash-wasm']) {
+  for (const name of ['@noble', 'abitype']) {
     symlinkSync(join(root, 'node_modules', name), join(base, 'node_modules', name))
   }
   expect(runChild(printRefusal, join(base, 'data'), { base })).toEqual({
