@@ -9,6 +9,7 @@ import { packageVersion } from './cli/package.js'
 import { print, safeText } from './cli/terminal.js'
 import { forkOptionsOf } from './fork-options.js'
 import type { NodeFlags } from './node-options.js'
+import { tuneEngine } from './tune-engine.js'
 
 const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const
 
@@ -22,6 +23,8 @@ export async function serve(flags: NodeFlags): Promise<ExitCode> {
     allowOrigins: flags.allowOrigin,
     allowHosts: flags.allowHost,
   })
+  // Not sooner: once a flag has changed, Node compiles its own modules without their cache.
+  tuneEngine()
   const stopped = nextSignal()
   if (!flags.silent) print(...banner(flags, server))
   await stopped
