@@ -83,7 +83,7 @@ async function startInMemory(
   const history = reader.optional('history')?.quantity(64)
   const pool = new TransactionPool(options.pool)
 
-  const baseGenesis = genesisOf(reader)
+  const baseGenesis = dated(genesisOf(reader), reader)
   // Loaded on demand, which keeps BLS12-381 off an ordinary start.
   const epochs = reader.optional('epochs')
     ? (await import('./epochs/set-up.js')).setUpEpochs(baseGenesis, reader, warn)
@@ -101,6 +101,19 @@ async function startInMemory(
     history,
   )
   return { node, epochs: epochs?.attach(node) }
+}
+
+/**
+ * A passing dev chain on the system's clock starts now, since clients take deadlines from the latest
+ * block. One with a schedule or a data directory needs the same genesis every time.
+ */
+function dated(genesis: Genesis, options: JsonReader): Genesis {
+  const isFixed = ['genesis', 'timestamp', 'forkTimes', 'dataDir'].some((name) =>
+    options.optional(name),
+  )
+  if (isFixed || stepOf(options.optional('clock')) !== undefined) return genesis
+  // A second back, since a genesis takes its milliseconds from the last digits of its seconds.
+  return { ...genesis, timestamp: max(systemTime() / 1000n - 1n, 0n) }
 }
 
 export async function branchRuntime({ node, miner, warn, epochs }: Runtime): Promise<Runtime> {

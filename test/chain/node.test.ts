@@ -181,6 +181,13 @@ describe.each(storeKinds)('in %s', (kind) => {
       expect(timestampMillis(node.head)).toBe(1_800_000_002_000n)
     })
 
+    test('the dev genesis is dated by the system clock, unless it must be repeatable', async () => {
+      vi.useFakeTimers({ now: 1_700_000_000_250 })
+      expect((await createRuntime()).node.head.timestamp).toBe(1_699_999_999n)
+      expect((await createRuntime({ clock: { stepMs: 1 } })).node.head.timestamp).toBe(0n)
+      expect((await createRuntime({ forkTimes: { T4: 5 } })).node.head.timestamp).toBe(0n)
+    })
+
     test('time cannot go back', async () => {
       const { node } = await start()
       await expect(
