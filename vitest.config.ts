@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs'
+import { availableParallelism } from 'node:os'
 import { fileURLToPath } from 'node:url'
 import { defineConfig } from 'vitest/config'
 import { extractDocExamples } from './test/support/doc-examples.js'
@@ -21,6 +22,8 @@ export default defineConfig({
   resolve: { alias },
   test: {
     include: ['test/**/*.test.ts', '.examples/*.test.ts'],
+    globalSetup: 'test/support/build.ts',
+    maxWorkers: availableParallelism(),
     // No test leaves state in a module, and importing viem anew for each file takes seconds.
     isolate: false,
     testTimeout: 120_000,
