@@ -52,7 +52,7 @@ type Bodies<Items extends Abi> = {
 
 type UntypedBody = (context: CallContext, ...args: unknown[]) => unknown
 
-export interface Method extends Gates {
+interface Method extends Gates {
   readonly item: AbiFunction
   readonly enums: Enums
   readonly when: (rules: Rules) => boolean

@@ -12,7 +12,7 @@ export interface GenesisAccount {
 /** Whole accounts by address: a genesis file's `alloc`, or a test's state before or after. */
 export type Allocation = ReadonlyMap<Address, GenesisAccount>
 
-export interface GenesisAccountJson {
+interface GenesisAccountJson {
   readonly balance: Hex
   readonly nonce?: Hex
   readonly code?: Hex

@@ -79,7 +79,7 @@ const optionalFields = [
   'slotNumber',
 ] as const
 
-export function isTempoHeader(header: Header): header is TempoHeader {
+function isTempoHeader(header: Header): header is TempoHeader {
   return 'generalGasLimit' in header
 }
 

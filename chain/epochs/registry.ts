@@ -20,7 +20,7 @@ import { runNative } from '../native.js'
 export const registryVersions = ['v1', 'v2'] as const
 export type RegistryVersion = (typeof registryVersions)[number]
 
-export interface RegistryEntry {
+interface RegistryEntry {
   readonly publicKey: Hex
   readonly address: Address
   readonly ingress: string

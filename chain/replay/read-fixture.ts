@@ -64,7 +64,7 @@ export function checkFixtureFormat(json: JsonReader): void {
   json.field('format')
 }
 
-export function readZoneRuntimes(runtimes: JsonReader): ZoneRuntimes {
+function readZoneRuntimes(runtimes: JsonReader): ZoneRuntimes {
   runtimes.object(['initial', 'upgraded'])
   const initial = runtimes.optional('initial')
   const upgraded = runtimes.optional('upgraded')

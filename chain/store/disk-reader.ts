@@ -22,7 +22,7 @@ import {
 import { decodeStoredBlock } from './records.js'
 
 /** A state was kept, and read after its block had been taken out of the chain. */
-export class RevertedStateError extends TempoSimError {
+class RevertedStateError extends TempoSimError {
   override name = 'RevertedStateError'
 
   constructor(number: bigint, hash: Hex) {

@@ -15,7 +15,7 @@ import { stateOpcodes } from './state-opcodes.js'
 // @ethereumjs/evm gives a frame its stack, memory and arithmetic, and has the built-in precompiles.
 // Every opcode that looks beyond the frame is ours, so it holds no state and all chains share it.
 
-export interface Instruction {
+interface Instruction {
   readonly baseGas: bigint
   /** The whole price, for a stock opcode whose price depends on its operands. */
   readonly price:

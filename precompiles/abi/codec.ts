@@ -283,7 +283,7 @@ function coderOf(parameter: AbiParameter, enums: Enums): Coder {
   return integerCoder(Number(size), kind === 'int', isEnum ? enums[name] : undefined)
 }
 
-export interface Decoded {
+interface Decoded {
   readonly values: unknown[]
   /** No dirty high bits, no bool or enum out of range, and valid UTF-8. */
   readonly hasCleanValues: boolean

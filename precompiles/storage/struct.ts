@@ -15,7 +15,7 @@ import {
 export type Fields = Readonly<Record<string, StorageType>>
 
 /** Mappings cannot be read whole, so they are no part of a struct's value. */
-export type StructValue<Members extends Fields> = {
+type StructValue<Members extends Fields> = {
   -readonly [Name in keyof Members as [ValueOf<Members[Name]>] extends [undefined]
     ? never
     : Name]: ValueOf<Members[Name]>

@@ -11,7 +11,7 @@ export type JsonValue =
   | { readonly [key: string]: JsonValue }
 
 /** Far above any file or request that we read, and far below the call stack's limit. */
-export const maxJsonDepth = 256
+const maxJsonDepth = 256
 /** A 256-bit word has 78. */
 const maxNumberDigits = 400
 

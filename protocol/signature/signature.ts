@@ -18,7 +18,7 @@ export interface Secp256k1Signature {
   readonly yParity: 0 | 1
 }
 
-export interface P256PublicKey {
+interface P256PublicKey {
   readonly x: bigint
   readonly y: bigint
 }

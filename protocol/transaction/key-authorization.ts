@@ -16,7 +16,7 @@ import { decodePrimitiveSignature, encodeSignature } from '../signature/codec.js
 import { tryRecoverSigner } from '../signature/recover.js'
 import { type KeyType, keyTypes, type PrimitiveSignature } from '../signature/signature.js'
 
-export interface TokenLimit {
+interface TokenLimit {
   readonly token: Address
   readonly limit: bigint
   /** Seconds after which the limit is whole again. Zero for a limit that is spent once. */

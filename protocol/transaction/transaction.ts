@@ -22,7 +22,7 @@ export interface Call {
   readonly data: Uint8Array
 }
 
-export interface AccessListEntry {
+interface AccessListEntry {
   readonly address: Address
   readonly storageKeys: readonly Hex[]
 }
@@ -50,7 +50,7 @@ interface DynamicFeeFields extends TypedFields {
   readonly maxFeePerGas: bigint
 }
 
-export interface Eip2930Transaction extends TypedFields, Call {
+interface Eip2930Transaction extends TypedFields, Call {
   readonly type: 'eip2930'
   readonly gasPrice: bigint
 }
@@ -67,7 +67,7 @@ export interface Eip4844Transaction extends DynamicFeeFields, Call {
   readonly blobVersionedHashes: readonly Hex[]
 }
 
-export interface Eip7702Transaction extends DynamicFeeFields, Call {
+interface Eip7702Transaction extends DynamicFeeFields, Call {
   readonly type: 'eip7702'
   readonly to: Address
   readonly authorizationList: readonly Eip7702Authorization[]

@@ -16,7 +16,7 @@ export const chainId = 1337n
 export const token = pathUsdAddress
 /** Ten times the base fee, which anvil raises after a full block. */
 export const fees = { maxFeePerGas: 200_000_000_000n, maxPriorityFeePerGas: 0n }
-export const transfersPerBlock = 500
+const transfersPerBlock = 500
 
 export interface Transfer {
   readonly raw: Hex

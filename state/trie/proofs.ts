@@ -10,7 +10,7 @@ import { readAccount, readSlot, type StateTrie } from './state-trie.js'
 import { Trie } from './trie.js'
 import { Witness } from './witness.js'
 
-export interface StorageProof {
+interface StorageProof {
   readonly key: bigint
   readonly value: bigint
   readonly proof: readonly Uint8Array[]

@@ -12,7 +12,7 @@ import { Trie } from './trie.js'
 /** The account trie, and through its leaves every storage trie. */
 export type StateTrie = Trie<AccountLeaf>
 
-export interface SlotWrite {
+interface SlotWrite {
   readonly key: Path
   readonly value: bigint | undefined
   readonly slot: bigint

@@ -11,7 +11,7 @@ export interface TrieAccount extends Account {
   readonly storageRoot: Hex
 }
 
-export interface SlotUpdate {
+interface SlotUpdate {
   readonly slot: bigint
   readonly hashedSlot: Hex
   /** Zero for a removed leaf. */

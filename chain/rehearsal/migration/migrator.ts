@@ -33,7 +33,7 @@ export function readContracts(context: CallContext): Contracts {
 }
 
 /** V2's owner is V1's until the first call copies it. */
-export function v2Owner(context: CallContext): Address {
+function v2Owner(context: CallContext): Address {
   const owner = v2Storage(context).config.owner.read()
   return owner === zeroAddress ? v1.owner(context) : owner
 }

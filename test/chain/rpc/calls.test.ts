@@ -230,7 +230,7 @@ describe('eth_simulateV1', () => {
   })
 
   test.each([
-    [{ calls: [{ to: contract, nonce: '0x1' }] }, -38011],
+    [{ calls: [{ to: contract, from: alice, nonce: '0x1' }] }, -38011],
     [{ calls: [{ to: contract, maxFeePerGas: '0x1' }] }, -38012],
     [{ calls: [{ to: contract, gas: '0x1' }] }, -38013],
     [{ calls: [{ to: contract, from: stranger }] }, -38014],

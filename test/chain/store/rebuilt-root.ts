@@ -6,7 +6,7 @@ import { dumpTables } from './table-dump.js'
 
 type Entries = [Uint8Array, Uint8Array][]
 
-export const ownRoot = async (entries: Entries) => SparseTrie.empty().update(entries).root
+const ownRoot = async (entries: Entries) => SparseTrie.empty().update(entries).root
 
 export async function oracleRoot(entries: Entries) {
   const trie = new MerklePatriciaTrie()

@@ -112,16 +112,13 @@ export class TokenHost extends PrecompileHost {
     const remaining = (context: CallContext) =>
       keychain(context).spendingLimits.at(accountKeyHash(alice, accessKey)).at(token).remaining
     this.run((context) => {
-      keychain(context)
-        .keys.at(alice)
-        .at(accessKey)
-        .write({
-          signatureType: 0,
-          expiry: maxUint64,
-          enforceLimits: true,
-          isRevoked: false,
-          isAdmin: false,
-        })
+      keychain(context).keys.at(alice).at(accessKey).write({
+        signatureType: 0,
+        expiry: maxUint64,
+        enforceLimits: true,
+        isRevoked: false,
+        isAdmin: false,
+      })
       remaining(context).write(limit)
     })
     return {
