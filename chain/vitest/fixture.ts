@@ -40,3 +40,16 @@ export function testWith(options: SimulatorOptions): TestAPI<TempoFixtures> {
     client: ({ sim, clientFor }, use): Promise<void> => use(clientFor(sim.accounts[0])),
   })
 }
+
+let extended: TestAPI<TempoFixtures> | undefined
+
+function extendedOnce(): TestAPI<TempoFixtures> {
+  extended ??= testWith({})
+  return extended
+}
+
+/** Extended on first use: vitest allows that only in a test file, and an import may be elsewhere. */
+export const defaultTest = new Proxy((() => {}) as unknown as TestAPI<TempoFixtures>, {
+  apply: (_, __, args) => Reflect.apply(extendedOnce(), undefined, args),
+  get: (_, name) => Reflect.get(extendedOnce(), name),
+})

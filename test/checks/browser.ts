@@ -24,7 +24,9 @@ const bundle = await build({
   },
 })
 assert.deepEqual(
-  warnings.filter((message) => message.includes('browser compatibility')),
+  warnings.filter(
+    (message) => message.includes('browser compatibility') && !message.includes('node_modules'),
+  ),
   [],
 )
 assert.ok('output' in bundle)

@@ -1,5 +1,6 @@
 import { concat, encodeErrorResult, parseAbi, toHex } from 'viem'
 import { afterEach, describe, expect, test, vi } from 'vitest'
+import { devAccounts } from '../../../chain/dev/accounts.js'
 import {
   alphaUsd,
   maxUint256,
@@ -230,7 +231,7 @@ describe('eth_simulateV1', () => {
   })
 
   test.each([
-    [{ calls: [{ to: contract, from: alice, nonce: '0x1' }] }, -38011],
+    [{ calls: [{ to: contract, from: devAccounts[0].address, nonce: '0x1' }] }, -38011],
     [{ calls: [{ to: contract, maxFeePerGas: '0x1' }] }, -38012],
     [{ calls: [{ to: contract, gas: '0x1' }] }, -38013],
     [{ calls: [{ to: contract, from: stranger }] }, -38014],
