@@ -60,7 +60,8 @@ const browser = spawn(
     ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
     `http://127.0.0.1:${(server.address() as AddressInfo).port}/`,
   ],
-  { stdio: 'ignore' },
+  // A group of its own, so that its helper processes end with it and leave the profile alone.
+  { stdio: 'ignore', detached: true },
 )
 browser.on('error', (cause) => {
   server.emit(
@@ -74,7 +75,7 @@ try {
   assert.equal(result, 'success in block 1, balance 5')
   console.log(`In Chromium: ${result}`)
 } finally {
-  if (browser.kill()) await once(browser, 'exit')
+  if (browser.pid && process.kill(-browser.pid, 'SIGKILL')) await once(browser, 'exit')
   server.close().closeAllConnections()
   rmSync(profile, { recursive: true, force: true, maxRetries: 5 })
 }

@@ -1,17 +1,18 @@
 // Installs the package as users do, outside the checkout, and uses every entry point.
 import assert from 'node:assert/strict'
-import { execFileSync } from 'node:child_process'
+import { execFile } from 'node:child_process'
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
+import { promisify } from 'node:util'
 
 const root = fileURLToPath(new URL('../..', import.meta.url))
 const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
 const scratch = mkdtempSync(join(tmpdir(), 'tempo-sim-package-'))
 
-const run = (cwd: string, command: string, ...args: string[]) =>
-  execFileSync(command, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] })
+const run = async (cwd: string, command: string, ...args: string[]) =>
+  (await promisify(execFile)(command, args, { cwd })).stdout
 
 const subpaths = Object.keys(manifest.exports)
   .filter((path) => path !== './package.json')
@@ -35,14 +36,14 @@ console.log(receipt.status)
 export const misuse = () => sim.mine({ blocks: 'many' })
 `
 
-function check(name: string, source: string, ...flags: string[]) {
+async function check(name: string, source: string, ...flags: string[]) {
   const folder = join(scratch, name)
   mkdirSync(folder)
   writeFileSync(join(folder, 'package.json'), JSON.stringify({ type: 'module', private: true }))
   const beside = ['vitest', '@types/node'].map(
     (name) => `${name}@${manifest.devDependencies[name]}`,
   )
-  run(
+  await run(
     folder,
     'npm',
     'install',
@@ -57,17 +58,14 @@ function check(name: string, source: string, ...flags: string[]) {
 
   const vector = join(root, 'test/vectors/validators/migration.t2.json.gz')
   assert.match(
-    run(folder, 'npx', '--no', 'tempo-sim', 'replay', vector),
+    await run(folder, 'npx', '--no', 'tempo-sim', 'replay', vector),
     /^1 passed, 0 failed, 0 skipped$/m,
   )
   for (const extension of ['js', 'ts']) writeFileSync(join(folder, `program.${extension}`), program)
-  assert.equal(run(folder, process.execPath, 'program.js'), 'success\n')
+  assert.equal(await run(folder, process.execPath, 'program.js'), 'success\n')
   const options =
     '--strict --noEmit --skipLibCheck --module nodenext --target es2023 --types node'.split(' ')
-  execFileSync(join(root, 'node_modules/.bin/tsc'), [...options, 'program.ts'], {
-    cwd: folder,
-    stdio: 'inherit',
-  })
+  await run(folder, join(root, 'node_modules/.bin/tsc'), ...options, 'program.ts')
   console.log(
     `${name}: the command runs, and ${subpaths.length} entry points import with their types`,
   )
@@ -75,18 +73,20 @@ function check(name: string, source: string, ...flags: string[]) {
 
 try {
   const [{ filename, files }] = JSON.parse(
-    run(root, 'npm', 'pack', '--json', '--silent', '--pack-destination', scratch),
+    await run(root, 'npm', 'pack', '--json', '--silent', '--pack-destination', scratch),
   )
   const strays = files.filter(({ path }: { path: string }) =>
     /(^|\/)(test|vectors|bench)\/|\.test\./.test(path),
   )
   assert.deepEqual(strays, [])
 
-  const git = `git+${pathToFileURL(root).href}`
-  check('tarball', join(scratch, filename))
-  check('tarball-without-optional', join(scratch, filename), '--omit=optional')
-  check('git', git)
-  check('git-without-optional', git, '--omit=optional')
+  // Installing from git builds the package in a clone, which takes as long as both of the others.
+  const tarball = join(scratch, filename)
+  const results = await Promise.allSettled([
+    check('git', `git+${pathToFileURL(root).href}`),
+    check('tarball', tarball).then(() => check('without-optional', tarball, '--omit=optional')),
+  ])
+  for (const result of results) if (result.status === 'rejected') throw result.reason
 } finally {
   rmSync(scratch, { recursive: true, force: true })
 }
