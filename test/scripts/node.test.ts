@@ -3,15 +3,14 @@ import { once } from 'node:events'
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
 import { createPublicClient, http } from 'viem'
 import { expect, onTestFinished, test } from 'vitest'
 import { devAccounts } from '../../chain/dev/accounts.js'
 import { alphaUsd, bob, signed, transfer } from '../chain/explain/scene.js'
 import { foundryBinary } from '../support/anvil.js'
+import { command } from '../support/command.js'
 
-const command = fileURLToPath(new URL('../../dist/scripts/tempo-sim.js', import.meta.url))
 const run = promisify(execFile)
 
 async function startNode(flags: string[] = [], nodeFlags: string[] = []) {

@@ -1,11 +1,9 @@
 import { execFile, spawn } from 'node:child_process'
 import { readdirSync } from 'node:fs'
-import { fileURLToPath } from 'node:url'
 import { expect, onTestFinished, test } from 'vitest'
 import { Endpoint } from '../../chain/fork/endpoint.js'
 import { bob, signed, startOrigin, temporaryFolder, transfer } from '../chain/fork/chains.js'
-
-const command = fileURLToPath(new URL('../../dist/scripts/tempo-sim.js', import.meta.url))
+import { command } from '../support/command.js'
 
 function run(cwd: string, ...args: string[]) {
   return new Promise<{ status: unknown; stdout: string; stderr: string }>((resolve) => {

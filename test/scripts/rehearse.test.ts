@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { recordTransfers } from '../chain/rehearsal/transfers.js'
 import { validatorList } from '../chain/rehearsal/validators.js'
+import { command } from '../support/command.js'
 
 let folder: string
 beforeAll(() => {
@@ -17,13 +18,14 @@ const write = (name: string, content: unknown) =>
   writeFileSync(join(folder, name), JSON.stringify(content))
 const read = (name: string) => readFileSync(join(folder, name), 'utf8')
 
-function run(script: string, args = '') {
-  const path = fileURLToPath(new URL(`../../dist/scripts/${script}.js`, import.meta.url))
+function run(path: string, args = '') {
   return spawnSync(process.execPath, [path, ...args.split(' ')], { cwd: folder, encoding: 'utf8' })
 }
 
 test('the demo loses an entry, survives a failed ceremony, replays and exits 0', () => {
-  const { status, stdout } = run('start')
+  const { status, stdout } = run(
+    fileURLToPath(new URL('../../dist/scripts/start.js', import.meta.url)),
+  )
   expect(stdout).toContain('Active entry 0 (Alder) is lost')
   expect(stdout).toContain('The ceremony of epoch 1 fails')
   expect(stdout).toContain('on 4 nonce lanes, to the same block hash')
@@ -33,7 +35,7 @@ test('the demo loses an entry, survives a failed ceremony, replays and exits 0',
 test('a sound set exits 0 with a JSON report, and its fixture can be inspected', () => {
   write('list.json', validatorList(4))
   const { status, stdout } = run(
-    'tempo-sim',
+    command,
     'rehearse migration --validators list.json --json --save out.json.gz',
   )
   expect(JSON.parse(stdout)).toMatchObject({
@@ -41,14 +43,14 @@ test('a sound set exits 0 with a JSON report, and its fixture can be inspected',
     validators: validatorList(4).map(({ publicKey }) => ({ publicKey, outcome: 'migrated' })),
   })
   expect(status).toBe(0)
-  expect(run('tempo-sim', 'inspect out.json.gz').stdout).toContain('It was initialized in block 9')
+  expect(run(command, 'inspect out.json.gz').stdout).toContain('It was initialized in block 9')
 })
 
 test('text from a file stays text, in the terminal and in the page', () => {
   const text = '"><script>alert(1)</script>\u001b[2J\u202e'
   write('odd.json', validatorList(4, { 3: { name: text, inboundAddress: text } }))
   const { status, stdout } = run(
-    'tempo-sim',
+    command,
     'rehearse migration --validators odd.json --html odd.html',
   )
   expect(status).toBe(1)
@@ -61,11 +63,11 @@ test('text from a file stays text, in the terminal and in the page', () => {
 
 test('a broken transfer exits 1, and no output replaces an input', async () => {
   write('t10.json', await recordTransfers('T10', [{ trailing: 4 }]))
-  const broken = run('tempo-sim', 'rehearse hardfork t10.json --to T11 --html t11.html')
+  const broken = run(command, 'rehearse hardfork t10.json --to T11 --html t11.html')
   expect(broken.stdout).toContain('newly reverting')
   expect(broken.status).toBe(1)
   expect(read('t11.html')).toContain('4 trailing bytes')
-  const clash = run('tempo-sim', 'rehearse hardfork t10.json --to T12 --save ./t10.json')
+  const clash = run(command, 'rehearse hardfork t10.json --to T12 --save ./t10.json')
   expect(clash).toMatchObject({
     status: 2,
     stderr: expect.stringContaining('would be overwritten'),
@@ -78,7 +80,7 @@ test("a proof is signed with a key file, here RFC 8032's first", () => {
     '9d61b19deffd5a60ba844af492ec2cc44449c5697b326919703bac031cae7f60\r\n',
   )
   const claim = `--chain-id 1 --address 0x${'11'.repeat(20)} --ingress 1.1.1.1:1 --egress 1.1.1.1`
-  const { stdout } = run('tempo-sim', `rehearse proof --key-file key ${claim} --json`)
+  const { stdout } = run(command, `rehearse proof --key-file key ${claim} --json`)
   expect(JSON.parse(stdout).publicKey).toBe(
     '0xd75a980182b10ab7d54bfed3c964073a0ee172f3daa62325af021a68f707511a',
   )

@@ -3,17 +3,14 @@ import { once } from 'node:events'
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
-import { fileURLToPath } from 'node:url'
 import { gunzipSync, gzipSync } from 'node:zlib'
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest'
 import { findFiles, readInputFile } from '../../scripts/cli/files.js'
 import { ProgressLine } from '../../scripts/cli/progress.js'
 import { planTasks } from '../../scripts/replay-jobs.js'
 import { changedVector, changes, edit, flip } from '../chain/replay/changes.js'
+import { command } from '../support/command.js'
 import { describeShared, sharedPath } from '../support/shared.js'
-
-const built = (name: string) =>
-  fileURLToPath(new URL(`../../dist/scripts/${name}.js`, import.meta.url))
 
 let folder: string
 beforeAll(() => {
@@ -30,8 +27,10 @@ function write(name: string, content: unknown): string {
 }
 
 function replay(...args: string[]) {
-  const command = [built('tempo-sim'), 'replay', ...args]
-  const run = spawnSync(process.execPath, command, { cwd: folder, encoding: 'utf8' })
+  const run = spawnSync(process.execPath, [command, 'replay', ...args], {
+    cwd: folder,
+    encoding: 'utf8',
+  })
   return { ...run, lastLine: run.stdout.trimEnd().split('\n').at(-1) }
 }
 
@@ -80,7 +79,7 @@ describe('changed expectations', () => {
   })
 
   test('a reader that leaves early changes nothing', async () => {
-    const child = spawn(process.execPath, [built('tempo-sim'), 'replay', 'changed/10.json'], {
+    const child = spawn(process.execPath, [command, 'replay', 'changed/10.json'], {
       cwd: folder,
     })
     child.stdout.destroy()
