@@ -4,6 +4,7 @@ import { InvalidTransactionError } from '../evm/invalid-transaction.js'
 import type { HeaderTemplate } from '../evm/network.js'
 import { isPayment } from '../evm/tempo/payments.js'
 import type { Hex } from '../protocol/bytes.js'
+import { NotImplementedError, TempoSimError } from '../protocol/errors.js'
 import { sealHeader, type TempoHeader } from '../protocol/header.js'
 import type { Rules } from '../protocol/rules.js'
 import { encodeSystemTransactionData } from '../protocol/subblock.js'
@@ -29,6 +30,11 @@ export interface BlockRequest {
 
 /** The most that a block's RLP may take (EIP-7934), less room for its header. */
 const maxTransactionBytes = 8 * 2 ** 20 - 16 * 2 ** 10
+
+/** Whether a transaction would throw this again. An endpoint or a disk may recover, but not code. */
+export function isLasting(error: unknown): boolean {
+  return error instanceof NotImplementedError || !(error instanceof TempoSimError)
+}
 
 /** Fills one block with the same executor that imports blocks. It leaves the chain as it is. */
 export class BlockBuilder {

@@ -1,4 +1,5 @@
 import { InputError } from '../protocol/errors.js'
+import { strictObject } from '../protocol/input/arguments.js'
 import type { JsonReader } from '../protocol/input/reader.js'
 import { max } from '../protocol/math.js'
 
@@ -15,7 +16,7 @@ export interface Clock {
 /** The step that the option `clock` asks for. */
 export function stepOf(clock: JsonReader | undefined): bigint | undefined {
   if (!clock || clock.value === 'system') return undefined
-  const step = clock.object(['stepMs']).field('stepMs').quantity(48)
+  const step = strictObject(clock, ['stepMs']).field('stepMs').quantity(48)
   if (step === 0n) throw clock.error('blocks must be at least 1 ms apart')
   return step
 }

@@ -43,6 +43,8 @@ export interface Consensus {
   propose(request: ProposalRequest): Proposal | Promise<Proposal>
 }
 
+type Boundary = Pick<TempoHeader, 'extraData'>
+
 /** The base points of Ed25519 and of G2: valid keys, whose secret is 1. */
 const soloKey: Hex = `0x58${'66'.repeat(31)}`
 const soloGroupKey: Hex =
@@ -60,33 +62,40 @@ const soloOutcome: DkgOutcome = {
   isNextFullDkg: false,
 }
 
-function outcomeIn(header: TempoHeader | undefined): DkgOutcome {
+function outcomeIn(extraData: Uint8Array): DkgOutcome {
   try {
-    return header ? decodeDkgOutcome(header.extraData) : soloOutcome
+    return decodeDkgOutcome(extraData)
   } catch (error) {
     if (error instanceof DecodingError) return soloOutcome
     throw error
   }
 }
 
-/** One proposer and no ceremonies: each epoch ends by repeating the outcome of the one before. */
-export const soloConsensus: Consensus = {
-  propose({ config: { epochLength }, parent, rules, header }) {
-    const number = parent.number + 1n
-    const epoch = number / epochLength
-    const lastBoundary = epoch === 0n ? 0n : epoch * epochLength - 1n
-    const view = number - lastBoundary
-    const proposer = parent.consensusContext?.proposer ?? soloKey
-    return {
-      beneficiary: parent.beneficiary,
-      extraData:
-        (number + 1n) % epochLength === 0n
-          ? encodeDkgOutcome({ ...outcomeIn(header(lastBoundary)), epoch: epoch + 1n })
-          : emptyBytes,
-      consensusContext: rules.hasConsensusContext
-        ? { epoch, view, parentView: view - 1n, proposer }
-        : undefined,
-      memo: null,
-    }
-  },
+/**
+ * One proposer and no ceremonies: each epoch ends by repeating the outcome of the one before.
+ * `firstBoundary` has the outcome that the chain began with, for when that block is not at hand.
+ */
+export function soloConsensus(firstBoundary: () => Boundary | Promise<Boundary>): Consensus {
+  return {
+    propose({ config: { epochLength }, parent, rules, header }) {
+      const number = parent.number + 1n
+      const epoch = number / epochLength
+      const lastBoundary = epoch === 0n ? 0n : epoch * epochLength - 1n
+      const view = number - lastBoundary
+      const proposer = parent.consensusContext?.proposer ?? soloKey
+      const proposal: Proposal = {
+        beneficiary: parent.beneficiary,
+        extraData: emptyBytes,
+        consensusContext: rules.hasConsensusContext
+          ? { epoch, view, parentView: view - 1n, proposer }
+          : undefined,
+        memo: null,
+      }
+      if ((number + 1n) % epochLength !== 0n) return proposal
+      return Promise.resolve(header(lastBoundary) ?? firstBoundary()).then(({ extraData }) => ({
+        ...proposal,
+        extraData: encodeDkgOutcome({ ...outcomeIn(extraData), epoch: epoch + 1n }),
+      }))
+    },
+  }
 }

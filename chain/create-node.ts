@@ -16,7 +16,12 @@ import { UndoneBlocks } from './explain/undone-blocks.js'
 import { checkMiningMode, Miner, type MiningMode } from './miner.js'
 import { SimulatedNode } from './node.js'
 import { TransactionPool } from './pool/transaction-pool.js'
-import { genesisOf, readOptions, type SimulatorOptions } from './simulator-options.js'
+import {
+  checkCodeOptions,
+  genesisOf,
+  readOptions,
+  type SimulatorOptions,
+} from './simulator-options.js'
 import type { StoredBlock } from './store/chain-store.js'
 import { MemoryStore } from './store/memory-store.js'
 
@@ -36,6 +41,7 @@ export type StartNode = (options: SimulatorOptions, warn: Runtime['warn']) => Pr
 
 export async function createRuntime(options: SimulatorOptions = {}): Promise<Runtime> {
   const reader = readOptions(options)
+  checkCodeOptions(reader)
   const warn =
     options.onWarning ?? ((message: string): void => console.warn(`tempo-sim: ${message}`))
   const mining = checkMiningMode(options.mining ?? 'auto')
@@ -88,7 +94,10 @@ async function startInMemory(
   const epochs = reader.optional('epochs')
     ? (await import('./epochs/set-up.js')).setUpEpochs(baseGenesis, reader, warn)
     : undefined
-  const { genesis, consensus } = epochs ?? { genesis: baseGenesis, consensus: soloConsensus }
+  const { genesis, consensus } = epochs ?? {
+    genesis: baseGenesis,
+    consensus: soloConsensus(() => baseGenesis),
+  }
   const { precompiles, zoneRuntimes } = options
   const network = new TempoNetwork(genesis, { precompiles, zoneRuntimes, onWarning: warn })
   const state = genesisState(genesis.alloc)

@@ -11,7 +11,7 @@ import type { SignedTransaction } from '../protocol/transaction/signed-transacti
 import { combineChanges, differenceOf, noChanges } from '../state/changes.js'
 import { StateOverlay } from '../state/overlay.js'
 import type { StateChanges, StateReader } from '../state/reader.js'
-import { BlockBuilder } from './block-builder.js'
+import { BlockBuilder, isLasting } from './block-builder.js'
 import { type Chain, type ExecutionView, headerAfter, viewAt } from './chain.js'
 import type { Cheat } from './cheats.js'
 import { afterBlock, type Clock, nextBlockTime } from './clock.js'
@@ -196,7 +196,11 @@ export class SimulatedNode {
     const { baseFeePerGas = 0n, timestamp } = builder.header
     const best = this.pool.best(baseFeePerGas, timestamp, builder.room)
     for (const signed of best) {
-      const refusal = await builder.add(signed)
+      const refusal = await builder.add(signed).catch((error: unknown) => {
+        // Left in the pool, it would fail every later block too.
+        if (isLasting(error)) this.pool.drop(signed.hash, `it could not be run: ${error}`)
+        throw error
+      })
       if (!refusal) continue
       best.skipSequence()
       if (!waitingReasons.has(refusal.reason)) invalid.push([signed, refusal])

@@ -8,7 +8,8 @@ import {
 } from '../protocol/fork-schedule.js'
 import { type Genesis, readGenesis } from '../protocol/genesis.js'
 import { type Hardfork, hardforks, latestHardfork, parseHardfork } from '../protocol/hardforks.js'
-import { JsonReader, readJson } from '../protocol/input/reader.js'
+import { readInput, strictObject } from '../protocol/input/arguments.js'
+import { JsonReader } from '../protocol/input/reader.js'
 import { nearMiss } from '../protocol/input/spelling.js'
 import { devGenesis } from './dev/genesis.js'
 import type { EpochOptions } from './epochs/options.js'
@@ -82,6 +83,7 @@ const optionNames = Object.keys({
 
 /** A reader of the options, which refuses any that it does not know. */
 export function readOptions(options: SimulatorOptions): JsonReader {
+  const reader = new JsonReader(options, 'options').object([])
   for (const name of Object.keys(options)) {
     if (optionNames.includes(name)) continue
     const meant = nearMiss(name, optionNames)
@@ -89,7 +91,24 @@ export function readOptions(options: SimulatorOptions): JsonReader {
       `unknown option ${name}: ${meant ? `did you mean ${meant}?` : `use ${optionNames.join(', ')}`}`,
     )
   }
-  return new JsonReader(options, 'options')
+  return reader
+}
+
+/** The options that hold code and bytes are used as they are given, so only their shape is checked. */
+export function checkCodeOptions(options: JsonReader): void {
+  const onWarning = options.optional('onWarning')
+  if (onWarning && typeof onWarning.value !== 'function')
+    throw onWarning.error('must be a function')
+  for (const precompile of options.optional('precompiles')?.array() ?? []) {
+    if (!precompile.optional('isActive')) throw precompile.error('must come from definePrecompile')
+  }
+  const runtimes = options.optional('zoneRuntimes')
+  const contracts = ['portal', 'verifier', 'messenger']
+  for (const [, set] of runtimes ? strictObject(runtimes, ['initial', 'upgraded']).entries() : []) {
+    for (const code of set.isNull ? [] : contracts.map((name) => set.field(name))) {
+      if (!(code.value instanceof Uint8Array)) throw code.error('must be a Uint8Array')
+    }
+  }
 }
 
 /** The schedule that the options put in place of the genesis's own. */
@@ -115,7 +134,7 @@ export function forksOf(options: JsonReader): {
 export function genesisOf(options: JsonReader): Genesis {
   const { first } = forksOf(options)
   const given = options.optional('genesis')?.value
-  const genesis = given === undefined ? devGenesis(first) : readGenesis(genesisReader(given))
+  const genesis = given === undefined ? devGenesis(first) : readGenesis(readInput(given, 'genesis'))
   return {
     ...genesis,
     gasLimit: options.optional('gasLimit')?.quantity(63) ?? genesis.gasLimit,
@@ -126,11 +145,6 @@ export function genesisOf(options: JsonReader): Genesis {
       schedule: askedSchedule(options) ?? genesis.config.schedule,
     },
   }
-}
-
-export function genesisReader(genesis: unknown): JsonReader {
-  const isFile = typeof genesis === 'string' || genesis instanceof Uint8Array
-  return isFile ? readJson(genesis, 'genesis') : new JsonReader(genesis, 'genesis')
 }
 
 function forkBefore(forkTimes: ReadonlyMap<Hardfork, bigint>): Hardfork {

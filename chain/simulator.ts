@@ -3,6 +3,7 @@ import type { Address, Hex } from '../protocol/bytes.js'
 import { InputError } from '../protocol/errors.js'
 import { nextFork } from '../protocol/fork-schedule.js'
 import type { Hardfork } from '../protocol/hardforks.js'
+import { strictObject } from '../protocol/input/arguments.js'
 import { JsonReader } from '../protocol/input/reader.js'
 import { decodeTransaction } from '../protocol/transaction/envelope.js'
 import { type Cheat, deal, setCode, setNonce, setStorage } from './cheats.js'
@@ -32,6 +33,20 @@ import { exportBlock } from './witness.js'
 /** Users' values go through the reader that files do, so that a bad one is named. */
 function argument(name: string, value: unknown): JsonReader {
   return new JsonReader(value, name)
+}
+
+/** A method's object of parameters. `mine(5)` or `mine({ block: 5 })` must not mine one block. */
+function fieldsOf(method: string, parameters: unknown, ...names: string[]): JsonReader {
+  const fields = argument(method, parameters)
+  if (typeof parameters === 'object') return strictObject(fields, names)
+  throw fields.error(`takes an object: { ${names.join(', ')} }`)
+}
+
+function labelsOf(fields: JsonReader): FixtureLabels {
+  return {
+    name: fields.optional('name')?.string(),
+    description: fields.optional('description')?.string(),
+  }
 }
 
 /** A Tempo chain in this process. */
@@ -98,8 +113,9 @@ export class Simulator {
   }
 
   /** Mines blocks from the pool, empty ones if need be. */
-  async mine({ blocks = 1 }: { blocks?: Quantity } = {}): Promise<void> {
-    await this.#runtime.node.mineBlocks(argument('blocks', blocks).number())
+  async mine(parameters: { blocks?: Quantity } = {}): Promise<void> {
+    const blocks = fieldsOf('mine', parameters, 'blocks').optional('blocks')
+    await this.#runtime.node.mineBlocks(blocks?.number() ?? 1)
   }
 
   setMining(mode: MiningMode): Promise<void> {
@@ -125,17 +141,15 @@ export class Simulator {
    * Replaces the last `depth` blocks: by as many empty ones, or by one for each list of signed
    * transactions in `blocks`. The transactions that fall out go back to the pool.
    */
-  async reorg({
-    depth,
-    blocks,
-  }: {
+  async reorg(parameters: {
     depth: Quantity
     blocks?: readonly (readonly Hex[])[]
   }): Promise<void> {
-    const count = argument('depth', depth).quantity(32)
+    const count = fieldsOf('reorg', parameters, 'depth', 'blocks').field('depth').quantity(32)
     const { node } = this.#runtime
     const lists =
-      blocks ?? Array.from({ length: Math.min(Number(count), Number(node.head.number)) }, () => [])
+      parameters.blocks ??
+      Array.from({ length: Math.min(Number(count), Number(node.head.number)) }, () => [])
     const replacements = argument('blocks', lists)
       .array()
       .map((list) => list.array().map((raw) => raw.within(() => decodeTransaction(raw.bytes()))))
@@ -156,13 +170,13 @@ export class Simulator {
     slot: Hex | Quantity
     value: Hex | Quantity
   }): Promise<void> {
-    const fields = argument('setStorage', parameters)
+    const fields = fieldsOf('setStorage', parameters, 'address', 'slot', 'value')
     const [slot, value] = [fields.field('slot').word(), fields.field('value').word()]
     await this.#cheat(setStorage(fields.field('address').address(), slot, value))
   }
 
   async setCode(parameters: { address: Address; code: Hex }): Promise<void> {
-    const fields = argument('setCode', parameters)
+    const fields = fieldsOf('setCode', parameters, 'address', 'code')
     await this.#cheat(setCode(fields.field('address').address(), fields.field('code').bytes()))
   }
 
@@ -172,7 +186,7 @@ export class Simulator {
     nonce: Quantity
     nonceKey?: Quantity
   }): Promise<void> {
-    const fields = argument('setNonce', parameters).object(['address', 'nonce', 'nonceKey'])
+    const fields = fieldsOf('setNonce', parameters, 'address', 'nonce', 'nonceKey')
     const [nonce, nonceKey] = [
       fields.field('nonce').quantity(64),
       fields.optional('nonceKey')?.quantity(256),
@@ -182,21 +196,23 @@ export class Simulator {
 
   /** Sets an account's balance of a TIP-20 token, and moves the total supply with it. */
   async deal(parameters: { token: Address; account: Address; amount: Quantity }): Promise<void> {
-    const fields = argument('deal', parameters)
+    const fields = fieldsOf('deal', parameters, 'token', 'account', 'amount')
     const [token, account] = [fields.field('token').address(), fields.field('account').address()]
     await this.#cheat(deal(token, account, fields.field('amount').quantity(256)))
   }
 
   /** Moves the clock forward. The next block shows it. */
-  async increaseTime({ seconds }: { seconds: Quantity }): Promise<void> {
-    const duration = argument('seconds', seconds).quantity(48) * 1000n
+  async increaseTime(parameters: { seconds: Quantity }): Promise<void> {
+    const fields = fieldsOf('increaseTime', parameters, 'seconds')
+    const duration = fields.field('seconds').quantity(48) * 1000n
     await this.#runtime.node.setClock((clock, headTime) => advanced(clock, duration, headTime))
     await this.#runtime.miner.catchUp()
   }
 
   /** Fixes the time of the next block, in seconds. The clock goes on from there. */
-  async setNextBlockTimestamp({ timestamp }: { timestamp: Quantity }): Promise<void> {
-    const time = argument('timestamp', timestamp).quantity(48) * 1000n
+  async setNextBlockTimestamp(parameters: { timestamp: Quantity }): Promise<void> {
+    const fields = fieldsOf('setNextBlockTimestamp', parameters, 'timestamp')
+    const time = fields.field('timestamp').quantity(48) * 1000n
     await this.#runtime.node.setClock((clock, headTime) => withNextTime(clock, time, headTime))
   }
 
@@ -212,23 +228,25 @@ export class Simulator {
   }
 
   /** What became of a transaction, and why. `abi` names what ordinary contracts do. */
-  async explain(hash: Hex, { abi }: { abi?: Abi | undefined } = {}): Promise<Explanation> {
-    return explainTransaction(this.#runtime, argument('hash', hash).hash(), abi)
+  async explain(hash: Hex, options: { abi?: Abi | undefined } = {}): Promise<Explanation> {
+    fieldsOf('explain', options, 'abi').optional('abi')?.array()
+    return explainTransaction(this.#runtime, argument('hash', hash).hash(), options.abi)
   }
 
   /** The run so far, cheats included, as JSON that `tempo-sim replay` passes. */
-  exportFixture(labels: FixtureLabels = {}): Promise<FixtureJson> {
-    return exportFixture(this.#runtime.node, labels)
+  async exportFixture(labels: FixtureLabels = {}): Promise<FixtureJson> {
+    const fields = fieldsOf('exportFixture', labels, 'name', 'description')
+    return exportFixture(this.#runtime.node, labelsOf(fields))
   }
 
   /** One block, the latest by default, as a small fixture that replays from its witness. */
-  async exportBlock({
-    block,
-    ...labels
-  }: FixtureLabels & { block?: Quantity | Hex | undefined } = {}): Promise<FixtureJson> {
+  async exportBlock(
+    parameters: FixtureLabels & { block?: Quantity | Hex | undefined } = {},
+  ): Promise<FixtureJson> {
     const { node } = this.#runtime
-    const id = readBlockId(argument('block', block ?? 'latest'))
-    return exportBlock(node.chain, requireBlock(node, id), labels)
+    const fields = fieldsOf('exportBlock', parameters, 'block', 'name', 'description')
+    const id = readBlockId(argument('block', parameters.block ?? 'latest'))
+    return exportBlock(node.chain, requireBlock(node, id), labelsOf(fields))
   }
 
   /** Stops mining and lets go of what the simulator holds. Reading it afterwards is not promised. */

@@ -72,6 +72,9 @@ export type GenesisJson = { readonly [Field in (typeof headerFields)[number]]?: 
 }
 
 export function readGenesis(genesis: JsonReader): Genesis {
+  if (!genesis.optional('config') && genesis.optional('genesis') && genesis.optional('blocks')) {
+    throw genesis.error('is a fixture, not a genesis.json; its field "genesis" holds one')
+  }
   genesis.object(['config', 'alloc', ...headerFields])
   refuseMisplacedConfig(genesis)
   const timestamp = genesis.optional('timestamp')?.quantity(64) ?? 0n

@@ -15,6 +15,7 @@ const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const
 
 /** Serves until a signal asks it to stop. */
 export async function serve(flags: NodeFlags): Promise<ExitCode> {
+  const listsAccounts = await startsDevChain(flags)
   const server = await startServer({
     simulator: simulatorOptionsOf(flags),
     port: flags.port,
@@ -26,7 +27,7 @@ export async function serve(flags: NodeFlags): Promise<ExitCode> {
   // Not sooner: once a flag has changed, Node compiles its own modules without their cache.
   tuneEngine()
   const stopped = nextSignal()
-  if (!flags.silent) print(...banner(flags, server))
+  if (!flags.silent) print(...banner(flags, server, listsAccounts))
   await stopped
   await server.close()
   return exitCodes.success
@@ -66,7 +67,13 @@ function miningOf({ mining, blockTime }: NodeFlags): MiningMode {
   return mining ? 'auto' : 'manual'
 }
 
-function banner(flags: NodeFlags, { url }: RunningServer): string[] {
+/** Any other chain, a saved one included, may not fund the dev accounts. */
+async function startsDevChain({ init, genesis, forkUrl, dataDir }: NodeFlags): Promise<boolean> {
+  if (init ?? genesis ?? forkUrl) return false
+  return !dataDir || !(await import('../state/store/data-directory.js')).holdsChain(dataDir)
+}
+
+function banner(flags: NodeFlags, { url }: RunningServer, listsAccounts: boolean): string[] {
   const accounts = [
     'Funded accounts and their keys, which are public:',
     ...devAccounts.map(({ address, privateKey }, index) => `(${index}) ${address} ${privateKey}`),
@@ -75,7 +82,7 @@ function banner(flags: NodeFlags, { url }: RunningServer): string[] {
   return [
     `tempo-sim ${packageVersion()}`,
     '',
-    ...((flags.init ?? flags.genesis ?? flags.forkUrl) ? [] : accounts),
+    ...(listsAccounts ? accounts : []),
     ...(flags.instances ? [`Each path is a chain of its own: ${url}/1, ${url}/2 and so on`] : []),
     // Tools made for anvil wait for this line.
     `Listening on ${url.replace('http://', '')}`,

@@ -1,5 +1,6 @@
 import type { Hex } from '../../protocol/bytes.js'
 import { ed25519PublicKey } from '../../protocol/ed25519.js'
+import { strictObject } from '../../protocol/input/arguments.js'
 import type { JsonReader } from '../../protocol/input/reader.js'
 import type { Conduct } from './dkg/ceremony.js'
 import { seededPrivateKey } from './validators.js'
@@ -29,7 +30,7 @@ export type ResolvedFault = {
 }
 
 export function readFault(fault: JsonReader, seed: string): ResolvedFault {
-  fault.object(['kind', 'validator', 'epoch', 'lastEpoch', 'peers'])
+  strictObject(fault, ['kind', 'validator', 'epoch', 'lastEpoch', 'peers'])
   const terms = readFaultTerms(fault)
   const peers = fault.optional('peers')
   return {

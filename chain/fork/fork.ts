@@ -83,7 +83,7 @@ export async function openFork(
   return {
     genesis: { config, timestamp, gasLimit, alloc: new Map(), extraData: emptyBytes },
     store: new MemoryStore(first, ForkedState.at(remote, header.stateRoot)),
-    consensus: carryingOn(endpoint, header),
+    consensus: carryingOn(endpoint, header, config.epochLength),
     withState: stateLoader((miss) =>
       miss instanceof MissingHeaderError ? ancestors.load(miss.number) : remote.load(miss),
     ),
@@ -104,20 +104,15 @@ export async function openFork(
   }
 }
 
-/** One proposer, whose first epoch ends with the committee that the real chain last chose. */
-function carryingOn(endpoint: Endpoint, forkHeader: Sealed<TempoHeader>): Consensus {
-  return {
-    async propose(request) {
-      const { parent, config } = request
-      const next = parent.number + 2n
-      const boundary = next > config.epochLength ? next - config.epochLength - 1n : 0n
-      if (next % config.epochLength !== 0n || boundary >= forkHeader.number)
-        return soloConsensus.propose(request)
-      const header = await fetchHeader(endpoint, boundary)
-      return soloConsensus.propose({
-        ...request,
-        header: (number) => (number === boundary ? header : request.header(number)),
-      })
-    },
-  }
+/** One proposer, whose epochs end with the committee that the real chain last chose. */
+function carryingOn(
+  endpoint: Endpoint,
+  forkHeader: Sealed<TempoHeader>,
+  epochLength: bigint,
+): Consensus {
+  const epoch = (forkHeader.number + 1n) / epochLength
+  const boundary = epoch === 0n ? 0n : epoch * epochLength - 1n
+  return soloConsensus(() =>
+    boundary === forkHeader.number ? forkHeader : fetchHeader(endpoint, boundary),
+  )
 }

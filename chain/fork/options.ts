@@ -2,8 +2,9 @@ import { InputError } from '../../protocol/errors.js'
 import { createForkSchedule, type ForkSchedule, hardforkAt } from '../../protocol/fork-schedule.js'
 import { readGenesis } from '../../protocol/genesis.js'
 import { type Hardfork, hardforks, parseHardfork } from '../../protocol/hardforks.js'
+import { readInput } from '../../protocol/input/arguments.js'
 import type { JsonReader } from '../../protocol/input/reader.js'
-import { forksOf, genesisReader } from '../simulator-options.js'
+import { forksOf } from '../simulator-options.js'
 import { defaultCacheFolder } from './cache.js'
 import type { KnownConfig } from './remote-config.js'
 
@@ -32,7 +33,7 @@ export function readForkOptions(options: JsonReader): ForkOptions {
     blockNumber: options.optional('forkBlockNumber')?.quantity(64),
     cacheFolder: readCacheFolder(options.optional('forkCache')),
     chainId: options.optional('chainId')?.quantity(53),
-    config: genesis && readGenesis(genesisReader(genesis.value)).config,
+    config: genesis && readGenesis(readInput(genesis.value, 'genesis')).config,
     hardfork: hardfork && parseHardfork(hardfork.string()),
     forkTimes: forksOf(options).forkTimes,
   }

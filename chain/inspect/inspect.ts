@@ -64,6 +64,15 @@ export interface Inspection {
   readonly outcome: Outcome | undefined
 }
 
+/** A fixture may leave out blocks that changed nothing. */
+function heldBlocks(numbers: readonly bigint[], wanted: bigint): string {
+  const before = numbers.filter((number) => number < wanted).at(-1)
+  const after = numbers.find((number) => number > wanted)
+  return before === undefined || after === undefined
+    ? `blocks from ${numbers[0]} to ${numbers.at(-1)}`
+    : `none between ${before} and ${after}`
+}
+
 /** Decodes a genesis, or a fixture's state after its last block or after block `upTo`. */
 export async function inspect(json: JsonReader, upTo?: bigint): Promise<Inspection> {
   const isFixture = ['format', 'blocks', 'genesis'].some((field) => json.optional(field))
@@ -76,7 +85,7 @@ export async function inspect(json: JsonReader, upTo?: bigint): Promise<Inspecti
   const headers: TempoHeader[] = [...(fixture.witness?.headers ?? [chain.head])]
   const numbers = [chain.head, ...fixture.blocks.map(positionOf)].map(({ number }) => number)
   if (upTo !== undefined && !numbers.includes(upTo)) {
-    const held = isFixture ? `blocks from ${numbers[0]} to ${numbers.at(-1)}` : 'only a genesis'
+    const held = isFixture ? heldBlocks(numbers, upTo) : 'only a genesis'
     throw new InputError(`${json.source} has no block ${upTo}: it holds ${held}`)
   }
 

@@ -1,9 +1,9 @@
 import type { Address, Hex } from '../../protocol/bytes.js'
 import { ed25519PublicKey } from '../../protocol/ed25519.js'
 import { parseIp, parseSocketAddress } from '../../protocol/endpoint.js'
+import { strictObject } from '../../protocol/input/arguments.js'
 import { JsonReader } from '../../protocol/input/reader.js'
 import { proveOwnership } from '../epochs/validators.js'
-import { strictObject } from './input.js'
 
 export interface ProofRequest {
   /** The validator's Ed25519 private key: 32 bytes. */

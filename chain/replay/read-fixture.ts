@@ -60,6 +60,9 @@ export function checkFixtureFormat(json: JsonReader): void {
   if (format && format.string() !== fixtureFormat) {
     throw format.error(`unknown format ${quote(format.string())}; expected "${fixtureFormat}"`)
   }
+  if (!format && json.optional('config') && json.optional('alloc')) {
+    throw json.error('is a genesis.json, not a fixture: it has no blocks to run')
+  }
   json.object([...textFields, 'genesis', 'witness', 'zoneRuntimes', 'expect', 'blocks'])
   json.field('format')
 }

@@ -173,7 +173,7 @@ async function resume(
     genesis,
     store,
     network: new TempoNetwork(genesis, { precompiles, zoneRuntimes, onWarning: warn }),
-    consensus: epochs?.consensus ?? soloConsensus,
+    consensus: epochs?.consensus ?? soloConsensus(() => genesis),
     withState: stateAtHand,
   }
   const pending = store.loadPending()

@@ -109,7 +109,8 @@ function onFile<Result>(path: string, verb: 'read' | 'write', action: () => Resu
   try {
     return action()
   } catch (cause) {
-    const reason = getSystemErrorMap().get((cause as NodeJS.ErrnoException).errno ?? 0)?.[1]
+    const { code, errno = 0 } = cause as NodeJS.ErrnoException
+    const reason = code === 'EISDIR' ? 'it is a folder' : getSystemErrorMap().get(errno)?.[1]
     if (!reason) throw cause
     throw new InputError(`${path}: cannot ${verb} it: ${reason}`, { cause })
   }

@@ -1,4 +1,4 @@
-import { DamagedStoreError, storageFailure } from './errors.js'
+import { DamagedStoreError, StorageError, storageFailure } from './errors.js'
 import { LmdbDatabase } from './lmdb-database.js'
 import { findFault } from './lmdb-file.js'
 import { loadLmdb, nodeModule } from './node-modules.js'
@@ -13,6 +13,10 @@ const alwaysCheckedBytes = 16 * 2 ** 20
 /** More than LMDB's own lock file and an empty database take. */
 const startingBytes = 256 * 2 ** 10
 
+export function holdsChain(directory: string): boolean {
+  return nodeModule('node:fs').existsSync(nodeModule('node:path').resolve(directory, dataName))
+}
+
 /** Locks and checks a directory, and opens its database. A new one starts with `firstWrite`. */
 export async function openDataDirectory(
   directory: string,
@@ -24,6 +28,9 @@ export async function openDataDirectory(
   const lockPath = `${path}-lock`
   loadLmdb()
   const unlock = await attempt(directory, () => {
+    if (statSync(directory, { throwIfNoEntry: false })?.isDirectory() === false) {
+      throw new StorageError(`${directory} is a file, so it cannot be the data directory`)
+    }
     mkdirSync(directory, { recursive: true })
     return lockDirectory(nodeModule('node:path').resolve(directory))
   })

@@ -12,6 +12,7 @@ import { encodeCall } from '../../precompiles/dispatch.js'
 import { tokenStorage } from '../../precompiles/tip20/layout.js'
 import { tip20 } from '../../precompiles/tip20/precompile.js'
 import { decodeTempoBlock, encodeBlock } from '../../protocol/block.js'
+import { decodeDkgOutcome } from '../../protocol/dkg-outcome.js'
 import { genesisToJson } from '../../protocol/genesis.js'
 import { hardforks } from '../../protocol/hardforks.js'
 import { timestampMillis } from '../../protocol/header.js'
@@ -301,6 +302,16 @@ describe.each(storeKinds)('in %s', (kind) => {
       expect(node.head.hash).toBe(hash)
       expect(holdings(runtime).balance).toBe(10n)
       expect(node.pool.size).toBe(0)
+    })
+
+    test('one proposer keeps the genesis committee after its block is pruned', async () => {
+      const { genesis } = (await start({ epochs: { validators: 4, length: 20 } })).node.chain
+      const { node } = await start({ genesis: genesisToJson(genesis), history: 2 })
+      await node.mineBlocks(39)
+      expect(decodeDkgOutcome(node.head.extraData)).toEqual({
+        ...decodeDkgOutcome(genesis.extraData),
+        epoch: 2n,
+      })
     })
 
     test('history is pruned to its window, but not past a snapshot', async () => {

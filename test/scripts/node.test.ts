@@ -2,7 +2,7 @@ import { execFile, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
-import { join } from 'node:path'
+import { dirname, join } from 'node:path'
 import { promisify } from 'node:util'
 import { createPublicClient, http } from 'viem'
 import { expect, onTestFinished, test } from 'vitest'
@@ -16,8 +16,8 @@ const run = promisify(execFile)
 async function startNode(flags: string[] = [], nodeFlags: string[] = []) {
   const child = spawn(process.execPath, [...nodeFlags, command, 'node', '--port', '0', ...flags])
   onTestFinished(() => void child.kill('SIGKILL'))
+  let output = ''
   const address = await new Promise<string>((resolve, reject) => {
-    let output = ''
     for (const stream of [child.stdout, child.stderr]) {
       stream.on('data', (chunk) => {
         output += chunk
@@ -31,7 +31,7 @@ async function startNode(flags: string[] = [], nodeFlags: string[] = []) {
   const client = createPublicClient({ transport: http(url), pollingInterval: 20, cacheTime: 0 })
   const rpc = (method: string, ...params: unknown[]): Promise<any> =>
     client.request({ method, params } as any)
-  return { child, url, client, rpc }
+  return { child, url, client, rpc, output }
 }
 
 function temporaryFile(name: string, content: string): string {
@@ -145,4 +145,19 @@ test('--data-dir refuses a second node, and serves past proofs after a kill', as
   expect(await rpc('eth_getProof', bob, [], '0x2')).toEqual({ ...proof, nonce: '0x1' })
   child.kill('SIGKILL')
   await once(child, 'close')
+})
+
+test('the funded accounts are listed for a new dev chain, and not for a saved one', async () => {
+  const flags = ['--data-dir', join(dirname(temporaryFile('note', '')), 'chain')]
+  const first = await startNode(flags)
+  expect(first.output).toContain(devAccounts[0].privateKey)
+  first.child.kill('SIGINT')
+  await once(first.child, 'exit')
+  expect((await startNode(flags)).output).not.toContain('Funded')
+})
+
+test('a file and a folder are not taken for each other', async () => {
+  const file = temporaryFile('genesis.json', '{}')
+  await expect(startNode(['--data-dir', file])).rejects.toThrow('is a file, so it cannot be the')
+  await expect(startNode(['--init', dirname(file)])).rejects.toThrow('read it: it is a folder')
 })

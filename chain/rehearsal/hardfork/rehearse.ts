@@ -1,9 +1,9 @@
 import { InputError } from '../../../protocol/errors.js'
 import { type Hardfork, parseHardfork } from '../../../protocol/hardforks.js'
+import { type InputFile, readInput, strictObject } from '../../../protocol/input/arguments.js'
 import { JsonReader } from '../../../protocol/input/reader.js'
 import type { Fixture } from '../../replay/fixture.js'
 import { readFixture } from '../../replay/read-fixture.js'
-import { type InputFile, readInput, strictObject } from '../input.js'
 import { count } from '../wording.js'
 import { recordLive } from './live.js'
 import {
@@ -85,7 +85,8 @@ async function runTrials(fixture: Fixture, settings: Settings): Promise<Trials> 
 
 function reportOf(trials: Trials, fixture: Fixture, source: string, to: Hardfork): HardforkReport {
   const all = trials.transactions
-  if (all.length === 0) throw new InputError(`${source}: has no transaction to rehearse`)
+  if (all.length === 0)
+    throw new InputError(`${source}: has no transaction to rehearse, system transactions aside`)
 
   const differing = all.filter(({ changes }) => changes.length > 0)
   const broken = all.filter((each) => each.broken).length

@@ -1,7 +1,7 @@
 import type { Address, Hex } from '../../../protocol/bytes.js'
+import { strictObject } from '../../../protocol/input/arguments.js'
 import type { JsonReader } from '../../../protocol/input/reader.js'
 import { type Fault, readFaultTerms } from '../../epochs/faults.js'
-import { strictObject } from '../input.js'
 
 /** When a step is due. With none of these, as soon as V2 is initialized. */
 export interface Timing {

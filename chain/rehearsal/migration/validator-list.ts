@@ -1,6 +1,7 @@
 import { zeroHash } from '../../../protocol/bytes.js'
 import { parseIp, parseSocketAddress } from '../../../protocol/endpoint.js'
 import { InputError } from '../../../protocol/errors.js'
+import { refusePath } from '../../../protocol/input/arguments.js'
 import { quote } from '../../../protocol/input/json-path.js'
 import { JsonReader, readJson } from '../../../protocol/input/reader.js'
 import { nearMiss } from '../../../protocol/input/spelling.js'
@@ -78,6 +79,7 @@ export function readValidatorList(input: unknown, source: string): ValidatorList
 }
 
 function rowsOf(input: unknown, source: string): Row[] {
+  refusePath(input, source)
   const text = input instanceof Uint8Array ? decodeText(input, source) : input
   if (typeof text !== 'string') return jsonRows(new JsonReader(text, source))
   if (/^\s*(?:\{|\[\s*(?:[[\]{"\d]|$))/.test(text)) return jsonRows(readJson(text, source))

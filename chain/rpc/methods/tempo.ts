@@ -13,6 +13,7 @@ import { JsonReader } from '../../../protocol/input/reader.js'
 import type { Chain } from '../../chain.js'
 import { devAccounts } from '../../dev/accounts.js'
 import { devTokens } from '../../dev/genesis.js'
+import { RpcError } from '../errors.js'
 import { fillTransaction } from '../fill.js'
 import type { RpcMethods } from '../method.js'
 import { sendRequest } from '../sending.js'
@@ -47,9 +48,17 @@ export const tempoMethods: RpcMethods = {
       readTransactionRequest(new JsonReader({ from, to, data, nonceKey: faucetNonceKey })),
     )
     // All are tried first, so that a token that refuses leaves the account as it was.
-    for (const request of requests) await fillTransaction(context.node, request)
+    for (const request of requests)
+      await fillTransaction(context.node, request).catch(faucetFailure)
     return Promise.all(requests.map((request) => sendRequest(context, request, privateKey)))
   },
+}
+
+/** On a real genesis or a fork the bare revert would not say what was tried. */
+function faucetFailure(error: unknown): never {
+  if (!(error instanceof RpcError)) throw error
+  const message = `the first dev account cannot mint the dev tokens (${error.message}): anvil_dealERC20 sets any balance`
+  throw new RpcError(error.code, message, { data: error.data })
 }
 
 /** EIP-2124's checksum of the forks passed. Undefined where the genesis block is not at hand. */

@@ -23,3 +23,13 @@ test("a fixture's state is shown after its last block, or an earlier one", async
   expect((await inspect(fixture, 0n)).v2).toMatchObject({ initialized: false, validators: [] })
   await expect(inspect(fixture, 99n)).rejects.toThrow('has no block 99')
 })
+
+test('a block that a fixture leaves out is told from one past its end', async () => {
+  const vector = loadVector('validators/migration-mainnet.t3')
+  const fixture = new JsonReader(
+    { ...vector, blocks: [{ ...vector.blocks[0], number: 7 }] },
+    'file',
+  )
+  await expect(inspect(fixture, 3n)).rejects.toThrow('no block 3: it holds none between 0 and 7')
+  await expect(inspect(fixture, 8n)).rejects.toThrow('no block 8: it holds blocks from 0 to 7')
+})

@@ -113,7 +113,7 @@ describe('a damaged directory', () => {
 
   test('a file in place of the directory is named', async () => {
     const { file } = await closedChain()
-    await expect(chains.open({ dataDir: file })).rejects.toThrow(`open the data directory ${file}`)
+    await expect(chains.open({ dataDir: file })).rejects.toThrow(`${file} is a file`)
   })
 })
 
