@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander'
+import { needs } from './cli/options.js'
 
 /** These have the names of the simulator's options. */
 export interface ForkFlags {
@@ -9,7 +10,7 @@ export interface ForkFlags {
 
 /** `takes` says what the command takes from the endpoint's chain. */
 export function withForkSource(command: Command, takes: string): Command {
-  return command
+  return needs(command, '--fork-block-number', '--fork-url')
     .option('-f, --fork-url <url>', `take ${takes} from this endpoint's chain`)
     .option('--fork-block-number <n>', 'up to this block of it (default: the latest)', blockNumber)
 }

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander'
-import { positiveInteger } from './cli/options.js'
+import { needs, positiveInteger } from './cli/options.js'
 import { type ForkFlags, withForkOptions } from './fork-options.js'
 
 export interface NodeFlags extends ForkFlags {
@@ -26,7 +26,7 @@ export interface NodeFlags extends ForkFlags {
 
 /** Where anvil has a flag, it has anvil's name. */
 export function withNodeOptions(command: Command): Command {
-  return withForkOptions(command)
+  return needs(withForkOptions(command), '--preimages', '--data-dir')
     .option('-p, --port <n>', 'the port for HTTP and WebSocket; 0 takes a free one', port, 8545)
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--chain-id <id>', "the chain's id (default: the genesis's)", integer)

@@ -2,7 +2,7 @@ import { recordBlocks } from '../chain/fork/record.js'
 import { readGenesis } from '../protocol/genesis.js'
 import { parseHardfork } from '../protocol/hardforks.js'
 import { type ExitCode, exitCodes } from './cli/exit.js'
-import { readJsonFile, writeOutputFile } from './cli/files.js'
+import { readJsonFile, refuseOverwrite, writeOutputFile } from './cli/files.js'
 import { ProgressLine } from './cli/progress.js'
 import { print, printJson } from './cli/terminal.js'
 import { formatDifference } from './replay-report.js'
@@ -18,6 +18,7 @@ interface RecordFlags {
 }
 
 export async function record(flags: RecordFlags): Promise<ExitCode> {
+  refuseOverwrite([flags.genesis], [flags.out])
   const { from, to = from } = flags
   const blocks = Number(to - from) + 1
   const progress = new ProgressLine()

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander'
-import { positiveInteger } from './cli/options.js'
+import { needs, positiveInteger } from './cli/options.js'
 import { withForkSource } from './fork-options.js'
 
 /** Declares `rehearse` and its subcommands. Their work is imported only when one runs. */
@@ -29,6 +29,7 @@ export function addRehearsalCommands(program: Command): void {
     .requiredOption('--to <fork>', 'the fork to compare with')
     .option('--blocks <n>', 'with --fork-url, how many blocks (default: 100)', positiveInteger)
     .option('--keep-base-fee', "keep each block's recorded base fee")
+  needs(hardfork, '--blocks', '--fork-url')
   withOutputs(withForkSource(hardfork, 'the transactions')).action(async (path, options) => {
     process.exitCode = await (await import('./rehearse.js')).hardforkCommand(path, options)
   })

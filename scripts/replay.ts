@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os'
 import { InputError } from '../protocol/errors.js'
 import { type ExitCode, exitCodes } from './cli/exit.js'
-import { findFiles, writeOutputFile } from './cli/files.js'
+import { findFiles, refuseOverwrite, writeOutputFile } from './cli/files.js'
 import type { Shard } from './cli/options.js'
 import { ProgressLine } from './cli/progress.js'
 import { print, printError, printJson, printWarning } from './cli/terminal.js'
@@ -17,12 +17,20 @@ interface ReplayCommandOptions {
   readonly json?: boolean
 }
 
+const fixtureName = /\.json(\.gz)?$/i
 const maxJobs = 256
 /** A thread takes about as long to start as this many small files take to run. */
 const filesPerJob = 16
 
 export async function replay(paths: string[], options: ReplayCommandOptions): Promise<ExitCode> {
-  const files = findFiles(paths, /\.json(\.gz)?$/i)
+  // In `--junit *.json` the flag takes the first fixture.
+  if (options.junit && fixtureName.test(options.junit)) {
+    throw new InputError(
+      `--junit would write XML to ${options.junit}: name a file such as report.xml`,
+    )
+  }
+  const files = findFiles(paths, fixtureName)
+  if (options.junit) refuseOverwrite(files, [options.junit])
   if (files.length === 0) throw new InputError(`no .json or .json.gz file in ${paths.join(', ')}`)
   const jobs =
     options.jobs ?? Math.min(availableParallelism(), Math.ceil(files.length / filesPerJob))

@@ -114,6 +114,8 @@ test('a taken port and bad flags end with status 2 and a message', async () => {
   const cases = [
     [['--port', new URL(url).port], 'the port is taken'],
     [['--port', '0', '--hardfork', 'T99'], 'T99'],
+    [['--port', '0', '--preimages'], '--preimages needs --data-dir'],
+    [['--port', '0', '--fork-block-number', '3'], '--fork-block-number needs --fork-url'],
     [['--port', '0', '--no-mining', '--block-time', '1'], 'cannot be used with'],
     [['--port', '0', '--genesis', temporaryFile('bad.json', '{')], 'bad.json'],
   ] as const

@@ -1,5 +1,6 @@
 import { execFile, spawn } from 'node:child_process'
-import { readdirSync } from 'node:fs'
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
 import { Endpoint } from '../../chain/fork/endpoint.js'
 import { bob, signed, startOrigin, temporaryFolder, transfer } from '../chain/fork/chains.js'
@@ -83,4 +84,20 @@ test('rehearse hardfork takes its blocks from --fork-url', async () => {
     source: 'blocks 2 to 2 of chain 1337',
     totals: { transactions: 1 },
   })
+})
+
+test.each([
+  [
+    'a.json',
+    'record --rpc-url none --from 1 --genesis a.json --out a.json',
+    'would be overwritten',
+  ],
+  ['a.json', 'replay --junit a.json .', 'would write XML to a.json'],
+  ['run', 'replay run --junit run', 'would be overwritten'],
+])('%s is left as it is by %s', async (name, line, message) => {
+  const folder = temporaryFolder()
+  writeFileSync(join(folder, name), '{}')
+  const result = await run(folder, ...line.split(' '))
+  expect(result).toMatchObject({ status: 2, stderr: expect.stringContaining(message) })
+  expect(readFileSync(join(folder, name), 'utf8')).toBe('{}')
 })
