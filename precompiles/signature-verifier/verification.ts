@@ -33,7 +33,7 @@ export function verifyKeychain(
   return keyId !== undefined && isActiveKey(context, account, keyId)
 }
 
-/** Whether the root key or an active admin key of `account` signed. */
+/** True only for a signer who may manage the keys of `account`. */
 export function verifyKeychainAdmin(
   context: CallContext,
   account: Address,
