@@ -122,7 +122,7 @@ export function encodeDkgOutcome(outcome: DkgOutcome): Uint8Array {
   )
 }
 
-function encodeList(items: readonly Hex[]): Uint8Array {
+export function encodeList(items: readonly Hex[]): Uint8Array {
   const joined = items.map((item) => item.slice(2)).join('')
   return concatBytes(encodeVarint(items.length), hexToBytes(`0x${joined}`))
 }

@@ -1,5 +1,6 @@
 import type { Address, Hex } from '../../protocol/bytes.js'
 import type { SignedTransaction } from '../../protocol/transaction/signed-transaction.js'
+import { noChanges } from '../../state/changes.js'
 import type { StateChanges } from '../../state/reader.js'
 import { type Admission, admit, isRefusal, orRefusal, type Refusal, readmit } from './admission.js'
 import { type BestTransactions, bestTransactions } from './best.js'
@@ -35,8 +36,6 @@ export interface PoolMetrics {
 }
 
 type Placement = 'pending' | 'queued'
-
-const noChanges: StateChanges = new Map()
 
 /**
  * The AA 2D pool and the protocol-nonce pool behind one door. Each method makes all its reads of

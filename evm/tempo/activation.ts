@@ -1,4 +1,5 @@
 import type { PrecompileRegistry } from '../../precompiles/registry.js'
+import { firstZoneFactoryOwner } from '../../precompiles/zone-factory/zones.js'
 import {
   zoneFactoryAddress,
   zoneMessengerAddress,
@@ -32,7 +33,6 @@ export interface ActivationContext {
 }
 
 const marker = Uint8Array.of(0xef)
-const firstZoneFactoryOwner = 0xaf571fd4b3ad43a5807a5e58bfb25ea1ab327a14n
 
 const zoneAddresses: Readonly<Record<keyof ZoneRuntimeSet, Address>> = {
   portal: zonePortalImplementationAddress,
@@ -51,7 +51,7 @@ export function applyForkChanges(journal: Journal, rules: Rules, context: Activa
     journal.setCode(zoneFactoryAddress, marker)
     // The next zone's id, 1, shares the first slot with the owner.
     const firstSlot = journal.slot(zoneFactoryAddress, 0n)
-    journal.setSlot(zoneFactoryAddress, firstSlot, (firstZoneFactoryOwner << 32n) | 1n)
+    journal.setSlot(zoneFactoryAddress, firstSlot, (BigInt(firstZoneFactoryOwner) << 32n) | 1n)
     if (initial) install(journal, initial)
     else if (!Object.values(zoneAddresses).every((address) => journal.hasCode(address))) {
       context.warn(missingRuntimes('T10', 'initial'))

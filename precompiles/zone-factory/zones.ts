@@ -17,7 +17,7 @@ import { announcePortal, deployPortal, portalAddress, type TokenMetadata } from 
 const { errors, events } = zoneFactoryInterface
 
 /** The owner that the protocol gives the factory on every chain. */
-const firstOwner: Address = '0xaf571fd4b3ad43a5807a5e58bfb25ea1ab327a14'
+export const firstZoneFactoryOwner: Address = '0xaf571fd4b3ad43a5807a5e58bfb25ea1ab327a14'
 const zoneCreationGas = 15_000_000n
 const maxSequencers = 8
 const maxMetadataBytes = 31
@@ -25,7 +25,7 @@ const maxMetadataBytes = 31
 /** The factory's own state at its fork or in a genesis. The zone runtimes are installed apart. */
 export function initializeZoneFactory(
   context: CallContext,
-  initialOwner: Address = firstOwner,
+  initialOwner: Address = firstZoneFactoryOwner,
 ): void {
   context.markDeployed(zoneFactoryAddress)
   storage(context).nextZoneId.write(1)

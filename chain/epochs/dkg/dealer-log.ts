@@ -1,8 +1,9 @@
 import { bigIntToBytes, concatBytes, type Hex, hexToBytes } from '../../../protocol/bytes.js'
+import { encodeList } from '../../../protocol/dkg-outcome.js'
 import { ed25519SignatureLength, type NamespacedMessage } from '../../../protocol/ed25519.js'
 import { encodeVarint } from '../../../protocol/varint.js'
 import { maxFaults, quorum } from './quorum.js'
-import { encodeList, roundMessage } from './transcript.js'
+import { roundMessage } from './transcript.js'
 
 export type Signer = (publicKey: Hex, message: NamespacedMessage) => Hex
 

@@ -8,6 +8,7 @@ import {
   utf8ToBytes,
 } from '../../../protocol/bytes.js'
 import type { DkgOutcome } from '../../../protocol/dkg-outcome.js'
+import { encodeList } from '../../../protocol/dkg-outcome.js'
 import type { NamespacedMessage } from '../../../protocol/ed25519.js'
 import type { Rules } from '../../../protocol/rules.js'
 import { encodeVarint } from '../../../protocol/varint.js'
@@ -49,10 +50,6 @@ export function roundMessage(
 ): NamespacedMessage {
   const round = summarize('resumed', hexToBytes(summary), [])
   return { namespace: '', message: summarize('forked', round, [utf8ToBytes(purpose), ...items]) }
-}
-
-export function encodeList(items: readonly Hex[]): Uint8Array {
-  return concatBytes(encodeVarint(items.length), ...items.map((item) => hexToBytes(item)))
 }
 
 function encodeOutput(output: DkgOutput): Uint8Array {
